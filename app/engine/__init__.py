@@ -1,0 +1,1 @@
+"""The calculations: arrays in, arrays out. No I/O and no wording."""

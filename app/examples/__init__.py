@@ -1,0 +1,74 @@
+"""The bundled examples: folders of CSV files beside this one."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from confia.locale import N_
+
+
+@dataclass(frozen=True)
+class Example:
+    name: str
+    kind: str
+    shows: str
+    source: str
+
+    @property
+    def path(self) -> Path:
+        return Path(__file__).parent / self.name
+
+
+_EXAMPLES = (
+    Example(
+        "epiclachima-d",
+        "distribution",
+        N_("A real Quito feeder: 73 load points, a recloser and a tie"),
+        "Moncayo 1987, 2.6",
+    ),
+    Example(
+        "loop-two-feeders",
+        "distribution",
+        N_("Two feeders that back each other through an open tie"),
+        "Moncayo 1987, 2.1–2.2; Endrenyi 1978",
+    ),
+    Example(
+        "parallel-supply",
+        "distribution",
+        N_("Overlapping failures and maintenance in parallel; invented lengths"),
+        "Moncayo 1987, fig. 2.5",
+    ),
+    Example(
+        "textbook-case5",
+        "distribution",
+        N_("Four loads with fuses, disconnects and a tie, to check by hand"),
+        "Billinton & Allan 1996, 7",
+    ),
+    Example(
+        "rbts-bus2-e",
+        "distribution",
+        N_("The four feeders of the standard test system, with two ties"),
+        "Allan et al. 1991",
+    ),
+    Example(
+        "granda-two-area",
+        "generation",
+        N_("Two small areas and one tie, to check by hand"),
+        "Granda 1987, 3.1–3.5",
+    ),
+    Example(
+        "ecuador-1986",
+        "generation",
+        N_("Ecuador's north and south, with a year of daily loads"),
+        "Granda 1987, 4.9–4.17",
+    ),
+    Example(
+        "ecuador-2005",
+        "generation",
+        N_("Demand bands and reserve, with outage records of 2002–2005"),
+        "Narváez",
+    ),
+    Example("rts79-hourly", "generation", N_("32 units against 8736 hourly loads"), "IEEE RTS 1979"),
+    Example("rbts-composite", "composite", N_("Six buses, 11 units and 9 lines"), "Billinton et al. 1989"),
+    Example("rts79-composite", "composite", N_("24 buses, 32 units and 38 branches"), "IEEE RTS 1979"),
+)
+EXAMPLES = {example.name: example for example in _EXAMPLES}

@@ -1,0 +1,91 @@
+"""Spanish and English wording. The English text is the key into the gettext catalogues beside this file."""
+
+import locale
+import os
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+LANGUAGES = {"es": "Español", "en": "English"}
+
+_chosen: str | None = None
+
+
+def system_language() -> str:
+    """The language of CONFIA_LANG, else of the locale, else English."""
+    names = [os.environ.get(name) for name in ("CONFIA_LANG", "LC_ALL", "LC_MESSAGES", "LANG")]
+    name = next(filter(None, names), None) or locale.getlocale()[0] or ""
+    return "es" if name.lower().startswith(("es", "spanish")) else "en"
+
+
+def language() -> str:
+    return _chosen or system_language()
+
+
+def set_language(code: str | None) -> None:
+    global _chosen
+    _chosen = code
+
+
+@contextmanager
+def speaking(code: str) -> Iterator[None]:
+    before = _chosen
+    set_language(code)
+    try:
+        yield
+    finally:
+        set_language(before)
+
+
+@cache
+def catalogue(code: str) -> dict[str, str]:
+    """The .po files are read as they are, so there is no compiled copy to fall out of date."""
+    if code == "en":
+        return {}
+    import polib
+
+    files = sorted((Path(__file__).parent / code).glob("*.po"))
+    return {entry.msgid: entry.msgstr for file in files for entry in polib.pofile(str(file)) if entry.msgstr}
+
+
+def translate(text: str, code: str) -> str:
+    return catalogue(code).get(text, text)
+
+
+def _(text: str, /, **values: object) -> str:
+    """Translate now, filling in the {placeholders}."""
+    translated = translate(text, language())
+    return translated.format(**values) if values else translated
+
+
+def N_(text: str) -> str:
+    """Mark a text for the catalogue; whoever shows it calls `_`."""
+    return text
+
+
+@dataclass(frozen=True)
+class Message:
+    """A sentence kept as data, worded when it is shown. Values are JSON scalars or other messages."""
+
+    key: str
+    values: Mapping[str, Any] = field(default_factory=dict, hash=False)
+
+    def __str__(self) -> str:
+        return _(self.key, **self.values)
+
+    def encode(self) -> dict[str, Any]:
+        values = {k: v.encode() if isinstance(v, Message) else v for k, v in self.values.items()}
+        return {"key": self.key, "values": values}
+
+    @staticmethod
+    def decode(data: Mapping[str, Any]) -> "Message":
+        values = {k: Message.decode(v) if isinstance(v, dict) else v for k, v in data["values"].items()}
+        return Message(data["key"], values)
+
+
+def message(key: str, /, **values: object) -> Message:
+    """Mark a text for the catalogue and keep it, with its values, for later."""
+    return Message(key, values)

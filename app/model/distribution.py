@@ -1,0 +1,258 @@
+"""The tables of a distribution circuit."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+from confia.locale import N_, Message, message
+from confia.model.fields import Choice, Type
+from confia.model.problems import Problem
+from confia.model.tables import Column, Kind, Reference, Row, TableSpec
+from confia.model.validation import CheckedCase
+
+# The numbers are the type codes of 1987.
+ELEMENT_TYPES = (
+    Choice("TD", N_("distribution transformer"), ("1",)),
+    Choice("LA", N_("overhead line"), ("2",)),
+    Choice("CB", N_("cable"), ("3",)),
+    Choice("SF", N_("fuse cutout"), ("4",)),
+    Choice("RC", N_("recloser"), ("5",)),
+    Choice("DA", N_("high-voltage breaker"), ("6",)),
+    Choice("DB", N_("low-voltage breaker"), ("7",)),
+    Choice("BI", N_("intermediate bus"), ("8",)),
+    Choice("BC", N_("substation load bus"), ("9",)),
+    Choice("LS", N_("subtransmission line"), ("10",)),
+    Choice("TS", N_("substation transformer"), ("11",)),
+    Choice("SE", N_("source"), ("12",)),
+    Choice("BO", N_("disconnect switch"), ("13",)),
+    Choice("ST", N_("normally open tie"), ("14",)),
+)
+LINE_TYPES = ("LA", "CB", "LS")
+PROTECTIVE_TYPES = ("SF", "RC", "DA", "DB")
+SWITCH_TYPES = ("BO", "ST")
+PERFECT_TYPES = ("SE", "BO", "ST")
+
+_ID = Column(
+    "id",
+    N_("Number"),
+    help=N_("The element's number or name: any text without spaces, except 0."),
+    type=Type.ID,
+    spellings=("element", "elemento", "no", "num", "name", "nombre"),
+)
+_TYPE = Column("type", N_("Type"), help=N_("The kind of element."), type=Type.CHOICE, choices=ELEMENT_TYPES)
+
+
+def _element(allowed: tuple[str, ...] = (), needed: tuple[str, ...] = ()) -> Column:
+    wrong_type = N_(
+        "{value} is of type {type}, and this table is for {allowed}. Remove the row or change the type."
+    )
+    return replace(_ID, refers=Reference("topology", "id", allowed, needed, wrong_type, on_delete="drop row"))
+
+
+def _feeds_itself(row: Mapping[str, str]) -> Iterator[tuple[str, Message]]:
+    if row["id"] in row["fed_by"].split():
+        yield "fed_by", message("{name} feeds itself. Name the element upstream of it.", name=row["id"])
+
+
+TOPOLOGY = TableSpec(
+    key="topology",
+    label=N_("Topology"),
+    help=N_("Every element of the circuit, and where it receives power from."),
+    columns=(
+        _ID,
+        Column(
+            "fed_by",
+            N_("Receives power from"),
+            help=N_("The elements that feed this one, parted by spaces; 0 or empty for none."),
+            type=Type.IDS,
+            required=False,
+            spellings=("fed by", "alimentado por", "recibe de"),
+            refers=Reference(
+                "topology",
+                "id",
+                allowed=tuple(choice.code for choice in ELEMENT_TYPES if choice.code != "TD"),
+                wrong_type=N_("{value} is a TD, which feeds nothing. Name the element that feeds {value}."),
+                forward=True,
+            ),
+        ),
+        _TYPE,
+    ),
+    unique=("id",),
+    type_column="type",
+    row_rule=_feeds_itself,
+    example="2 3 4 0 0 0 la",
+)
+
+LINES = TableSpec(
+    key="lines",
+    label=N_("Lines"),
+    help=N_("The length of every LA, CB and LS."),
+    columns=(
+        _element(LINE_TYPES, LINE_TYPES),
+        Column("length_km", N_("Length"), N_("km"), N_("The rates of INDCO are multiplied by it."), above=0),
+    ),
+    unique=("id",),
+    example="3 0.8",
+)
+
+SWITCHES = TableSpec(
+    key="switches",
+    label=N_("Switches"),
+    help=N_("The switching time of every BO and ST. An SF, RC, DA or DB without a row takes no time."),
+    columns=(
+        _element(SWITCH_TYPES + PROTECTIVE_TYPES, SWITCH_TYPES),
+        Column(
+            "switching_h",
+            N_("Switching time"),
+            N_("h"),
+            N_("From the fault until the device is opened, or the tie closed."),
+            at_least=0,
+        ),
+    ),
+    unique=("id",),
+    example="44 0.5",
+    spellings=("seccionadores", "interruptores"),
+)
+
+TRANSFORMERS = TableSpec(
+    key="transformers",
+    label=N_("Transformers"),
+    help=N_("The load points: one row for every TD."),
+    columns=(
+        _element(("TD",), ("TD",)),
+        Column("kva", N_("Power"), N_("kVA"), N_("The nameplate rating."), at_least=0),
+        Column("use_factor", N_("Use factor"), help=N_("Mean load over rating."), at_least=0),
+        Column(
+            "customers",
+            N_("Customers"),
+            help=N_("How many customers it supplies."),
+            type=Type.INTEGER,
+            at_least=0,
+            spellings=("clientes", "abonados", "usuarios"),
+        ),
+        Column(
+            "transfer",
+            N_("Transfer"),
+            help=N_("The tie (ST) through which this load can be fed after a fault; 0 or empty for none."),
+            type=Type.ID,
+            required=False,
+            zero_is_none=True,
+            refers=Reference(
+                "topology",
+                "id",
+                allowed=("ST",),
+                wrong_type=N_("{value} is of type {type}, not a tie. Name an ST, or 0 for none."),
+                on_delete="clear",
+            ),
+        ),
+        Column(
+            "load_kw",
+            N_("Average load"),
+            N_("kW"),
+            N_("Used for the energy not supplied. If empty: power × use factor."),
+            at_least=0,
+            required=False,
+        ),
+    ),
+    unique=("id",),
+    example="172 45 .7 27 44",
+)
+
+_RATES = (
+    Column(
+        "failure_rate_normal",
+        N_("λ normal"),
+        N_("1/yr"),
+        N_("Failures per year of normal weather; per km for LA, CB and LS."),
+        at_least=0,
+    ),
+    Column(
+        "failure_rate_adverse",
+        N_("λ adverse"),
+        N_("1/yr"),
+        N_("Failures per year of adverse weather; per km for LA, CB and LS."),
+        at_least=0,
+    ),
+    Column("repair_h", N_("Repair"), N_("h"), N_("Mean time to repair a failure."), at_least=0),
+    Column(
+        "maintenance_rate",
+        N_("λ maint."),
+        N_("1/yr"),
+        N_("Maintenance outages per year; per km for LA, CB and LS. They matter only in parallel supply."),
+        at_least=0,
+        required=False,
+    ),
+    Column(
+        "maintenance_h",
+        N_("Maint."),
+        N_("h"),
+        N_("Mean length of a maintenance outage."),
+        at_least=0,
+        required=False,
+    ),
+)
+
+INDCO = TableSpec(
+    key="indco",
+    label=N_("INDCO"),
+    help=N_("The component indices of each type. A circuit without rows here uses the general table."),
+    columns=(_TYPE, *_RATES),
+    unique=("type",),
+    basic=False,
+    example="la 0.01 2.6 1.55 0 0",
+)
+
+OVERRIDES = TableSpec(
+    key="overrides",
+    label=N_("Overrides"),
+    help=N_("Indices of single elements. An empty cell takes the value of the type in INDCO."),
+    columns=(
+        _element(),
+        *(replace(column, required=False) for column in _RATES),
+        Column(
+            "clearing_probability",
+            N_("Clearing probability"),
+            help=N_("The share of faults that this SF, RC, DA or DB clears; the rest trip the next device."),
+            at_least=0,
+            at_most=1,
+            required=False,
+        ),
+    ),
+    unique=("id",),
+    basic=False,
+    example="4 0.2 - 2",
+)
+
+# Moncayo 1987, section 2.6.
+DEFAULT_INDCO: list[Row] = [
+    ("TD", "0.01", "1.5", "1.93", "0", "0"),
+    ("LA", "0.01", "2.6", "1.55", "0", "0"),
+    ("CB", "0.031", "0.031", "1.38", "0", "0"),
+    ("SF", "0.006", "0.006", "0.68", "0", "0"),
+    ("RC", "0.004", "0.004", "1.23", "0", "0"),
+    ("DA", "0.012", "0.012", "70", "3.66", "11.5"),
+    ("DB", "0.003", "0.003", "27", "1.75", "7.9"),
+    ("BI", "0.016", "0.016", "38", "1.26", "10.5"),
+    ("BC", "0.016", "0.016", "38", "1.26", "10.5"),
+    ("LS", "0.08", "1.6", "8.95", "1.712", "15.2"),
+    ("TS", "0.012", "0.012", "170", "3.43", "13.2"),
+]
+
+
+def _rules(data: CheckedCase) -> Iterator[Problem]:
+    types = data.rows_by("topology", "type")
+    if "SE" not in types:
+        yield data.problem("topology", None, None, message("There is no source. Add an element of type SE."))
+    if "TD" not in types:
+        yield data.problem(
+            "topology", None, None, message("There is no load point. Add an element of type TD.")
+        )
+
+
+DISTRIBUTION = Kind(
+    key="distribution",
+    label=N_("Distribution circuit"),
+    tables=(TOPOLOGY, LINES, SWITCHES, TRANSFORMERS, INDCO, OVERRIDES),
+    marker="topology",
+    general={"indco": DEFAULT_INDCO},
+    rules=_rules,
+)

@@ -1,0 +1,109 @@
+"""The declarations from which grids, typed rows, readers, validation and reference docs follow."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from operator import itemgetter
+from typing import TYPE_CHECKING, Literal
+
+from confia.locale import Message
+from confia.model.fields import Field
+
+if TYPE_CHECKING:
+    from confia.model.problems import Problem
+    from confia.model.validation import CheckedCase
+
+MAX_ROWS = 1_000_000
+
+# Cells are text in the order of the table's columns, "" when empty, so a bad value is kept until mended.
+Row = tuple[str, ...]
+
+# Given a row whose cells are each acceptable, yields (column key, what is wrong).
+RowRule = Callable[[Mapping[str, str]], Iterable[tuple[str, Message]]]
+
+
+@dataclass(frozen=True)
+class Reference:
+    """A column's values name rows of another table, or of its own."""
+
+    table: str
+    column: str
+    # Of the target's type column: the types that may be named (all, if empty), and those that must be.
+    allowed: tuple[str, ...] = ()
+    needed: tuple[str, ...] = ()
+    # Catalogue key with {value}, {type} and {allowed}, for a target that is not allowed.
+    wrong_type: str = ""
+    # A typed row may name a target that is not entered yet.
+    forward: bool = False
+    # What deleting the target does to a row that names it.
+    on_delete: Literal["refuse", "drop row", "clear"] = "refuse"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Column(Field):
+    required: bool = True
+    # Further headings that files may use, besides the key and the label in each language.
+    spellings: tuple[str, ...] = ()
+    refers: Reference | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class TableSpec:
+    key: str
+    label: str
+    help: str
+    columns: tuple[Column, ...]
+    # The columns that identify a row; no two rows may agree in all of them.
+    unique: tuple[str, ...] = ()
+    # Asked for in turn when a new case is built.
+    basic: bool = True
+    # A row as it would be typed: "-" skips a value, and key=value names one.
+    example: str = ""
+    type_column: str | None = None
+    row_rule: RowRule | None = None
+    # (name column, value column): files hold one column of values for each name.
+    spread: tuple[str, str] | None = None
+    # Further file and sheet names, besides the key and the label in each language.
+    spellings: tuple[str, ...] = ()
+
+    @cached_property
+    def keys(self) -> tuple[str, ...]:
+        return tuple(column.key for column in self.columns)
+
+    def position(self, key: str) -> int:
+        return self.keys.index(key)
+
+    def column(self, key: str) -> Column:
+        return self.columns[self.position(key)]
+
+    def row(self, **cells: str) -> Row:
+        """A row from some of its cells."""
+        if unknown := cells.keys() - self.keys:
+            raise KeyError(*unknown)
+        return tuple(cells.get(key, "") for key in self.keys)
+
+    @cached_property
+    def identity(self) -> Callable[[Row], object]:
+        """What makes a row unique: one cell, or a tuple of them."""
+        return itemgetter(*map(self.position, self.unique or self.keys))
+
+    def name_of(self, row: Row) -> str:
+        return " ".join(row[self.position(key)] for key in self.unique or self.keys[:1]).strip()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Kind:
+    """A kind of case: its tables, and the rules that span several of their rows."""
+
+    key: str
+    label: str
+    tables: tuple[TableSpec, ...]
+    # The table whose presence among some files tells this kind.
+    marker: str
+    # Tables that stand in for those which a case leaves empty, unless the workspace has its own.
+    general: Mapping[str, list[Row]] = field(default_factory=dict, hash=False)
+    # Runs on damaged data too (a bad number is NaN), so that every problem is reported at once.
+    rules: Callable[["CheckedCase"], Iterable["Problem"]]
+
+    def table(self, key: str) -> TableSpec:
+        return {spec.key: spec for spec in self.tables}[key]

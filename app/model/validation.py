@@ -1,0 +1,177 @@
+"""The one validator, for whole cases and for single rows as they are typed."""
+
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from confia.locale import Message, message
+from confia.model.case import Case
+from confia.model.fields import Type, to_number
+from confia.model.problems import Problem
+from confia.model.tables import MAX_ROWS, Column, Reference, Row, TableSpec
+
+T = TypeVar("T")
+
+
+def cell_fault(column: Column, text: str) -> Message | None:
+    if text:
+        return column.fault(text)
+    return message("The value is missing. Fill it in.") if column.required else None
+
+
+def duplicate_fault(name: str, first: int) -> Message:
+    return message("{name} is already in row {row}. Change one, or delete one.", name=name, row=first + 1)
+
+
+def named_in(column: Column, text: str) -> list[str]:
+    """The targets that a referring cell names."""
+    return text.split() if column.type is Type.IDS else [text] if text else []
+
+
+def reference_fault(target: TableSpec, reference: Reference, name: str, type_: str | None) -> Message | None:
+    """`type_` is the named row's type: "" if its table has no types, None if there is no such row."""
+    if type_ is None:
+        return message(
+            "“{value}” is not in the table “{table}”. Add it there, or correct it here.",
+            value=name,
+            table=Message(target.label),
+        )
+    # A target whose own type is wrong is reported there, once.
+    if reference.allowed and type_ not in reference.allowed and not _type_is_wrong(target, type_):
+        values = {"value": name, "type": type_, "allowed": ", ".join(reference.allowed)}
+        return Message(reference.wrong_type, values)
+    return None
+
+
+def _type_is_wrong(spec: TableSpec, type_: str) -> bool:
+    return spec.type_column is not None and cell_fault(spec.column(spec.type_column), type_) is not None
+
+
+def row_rule_faults(spec: TableSpec, row: Row) -> list[tuple[str, Message]]:
+    return list(spec.row_rule(dict(zip(spec.keys, row, strict=True)))) if spec.row_rule else []
+
+
+def missing_names(case: Case, spec: TableSpec) -> list[str]:
+    """The rows that another table calls for and this one lacks, such as the length of each line."""
+    column = spec.columns[0]
+    if column.refers is None or not column.refers.needed:
+        return []
+    target = case.schema.table(column.refers.table)
+    name_at, type_at = target.position(column.refers.column), target.position(target.type_column or "")
+    present, needed = {row[0] for row in case.rows[spec.key]} | {""}, column.refers.needed
+    return [
+        row[name_at]
+        for row in case.rows[target.key]
+        if row[type_at] in needed and row[name_at] not in present
+    ]
+
+
+class CheckedCase:
+    """A case read column by column, with its problems. Nothing is worked out twice."""
+
+    def __init__(self, case: Case) -> None:
+        self.case = case
+        self.problems: list[Problem] = []
+        self._texts: dict[tuple[str, str], list[str]] = {}
+        self._rows_by: dict[tuple[str, str], dict[str, int]] = {}
+        self._derived: dict[object, Any] = {}
+        self.is_oversized = self._check_size()
+        if not self.is_oversized:
+            for spec in case.schema.tables:
+                self.problems += sorted(self._table_problems(spec), key=lambda p: (p.row is None, p.row))
+            self.problems += case.schema.rules(self)
+
+    @property
+    def errors(self) -> list[Problem]:
+        return [problem for problem in self.problems if not problem.is_warning]
+
+    def count(self, table: str) -> int:
+        return len(self.case.rows[table])
+
+    def texts(self, table: str, column: str) -> list[str]:
+        if (table, column) not in self._texts:
+            self._texts[table, column] = self.case.cells(table, column)
+        return self._texts[table, column]
+
+    def numbers(self, table: str, column: str, empty: float = np.nan) -> NDArray[np.float64]:
+        """A new array of a number or flag column: `empty` for an empty cell, NaN for an unreadable one."""
+        texts = self.texts(table, column)
+        values = {text: to_number(text) if text else empty for text in set(texts)}
+        return np.fromiter(map(values.__getitem__, texts), np.float64, len(texts))
+
+    def rows_by(self, table: str, column: str) -> Mapping[str, int]:
+        """The first row that holds each value."""
+        if (table, column) not in self._rows_by:
+            texts = self.texts(table, column)
+            self._rows_by[table, column] = dict(zip(texts[::-1], range(len(texts) - 1, -1, -1), strict=True))
+        return self._rows_by[table, column]
+
+    def derived(self, build: Callable[["CheckedCase"], T]) -> T:
+        """`build(self)`, kept so that checks and calculation share it."""
+        if build not in self._derived:
+            self._derived[build] = build(self)
+        built: T = self._derived[build]
+        return built
+
+    def problem(
+        self, table: str, row: int | None, column: str | None, text: Message, *, warning: bool = False
+    ) -> Problem:
+        spec = self.case.schema.table(table)
+        element = "" if row is None else spec.name_of(self.case.rows[table][row])
+        return Problem(text, spec, None if row is None else int(row), column, element, warning)
+
+    def _check_size(self) -> bool:
+        for key, rows in self.case.rows.items():
+            if len(rows) > MAX_ROWS:
+                text = message("A table takes at most {limit:,} rows. Split the case.", limit=MAX_ROWS)
+                self.problems.append(self.problem(key, None, None, text))
+        return bool(self.problems)
+
+    def _table_problems(self, spec: TableSpec) -> Iterator[Problem]:
+        damaged: set[int] = set()
+        for column in spec.columns:
+            texts = self.texts(spec.key, column.key)
+            distinct = set(texts)
+            faults = {text: [fault] for text in distinct if (fault := cell_fault(column, text))}
+            if column.refers:
+                faults |= self._reference_faults(column, column.refers, distinct - faults.keys())
+            for row, text in enumerate(texts if faults else ()):
+                for fault in faults.get(text, ()):
+                    damaged.add(row)
+                    yield self.problem(spec.key, row, column.key, fault)
+        yield from self._duplicates(spec)
+        for row, cells in enumerate(self.case.rows[spec.key] if spec.row_rule else ()):
+            if row not in damaged:
+                yield from (
+                    self.problem(spec.key, row, key, text) for key, text in row_rule_faults(spec, cells)
+                )
+        for name in missing_names(self.case, spec):
+            yield Problem(message("{name} has no row in this table. Add it.", name=name), spec, element=name)
+
+    def _reference_faults(
+        self, column: Column, reference: Reference, texts: set[str]
+    ) -> dict[str, list[Message]]:
+        target = self.case.schema.table(reference.table)
+        rows = self.rows_by(target.key, reference.column)
+        types = self.texts(target.key, target.type_column) if target.type_column else None
+        faults: dict[str, list[Message]] = {}
+        for text in texts:
+            for name in named_in(column, text):
+                row = rows.get(name)
+                type_ = None if row is None else types[row] if types else ""
+                if fault := reference_fault(target, reference, name, type_):
+                    faults.setdefault(text, []).append(fault)
+        return faults
+
+    def _duplicates(self, spec: TableSpec) -> Iterator[Problem]:
+        rows = self.case.rows[spec.key]
+        if not spec.unique or len(set(map(spec.identity, rows))) == len(rows):
+            return
+        first: dict[object, int] = {}
+        for at, row in enumerate(rows):
+            if first.setdefault(spec.identity(row), at) != at and (name := spec.name_of(row)):
+                yield self.problem(
+                    spec.key, at, spec.unique[-1], duplicate_fault(name, first[spec.identity(row)])
+                )

@@ -1,0 +1,1 @@
+"""A case and options in, a result out."""

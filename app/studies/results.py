@@ -1,0 +1,178 @@
+"""Results describe themselves, so one set of screens, reports and storage serves every study."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from confia.locale import Message, speaking
+from confia.model.case import Case
+from confia.model.fields import Quantity
+from confia.model.tables import Row
+from confia.studies.options import Options
+from confia.version import VERSION
+
+
+@dataclass(frozen=True)
+class Term:
+    """A cell that is `code` in JSON, the same in every language, and `words` on screen."""
+
+    code: str
+    words: Message
+
+    def __str__(self) -> str:
+        return str(self.words)
+
+
+def plain(values: Iterable[Any] | NDArray[Any]) -> list[Any]:
+    """Python values, with None for NaN and infinity."""
+    if isinstance(values, np.ndarray):
+        items: list[Any] = values.tolist()
+        if values.dtype.kind != "f" or np.isfinite(values).all():
+            return items
+    else:
+        items = list(values)
+        if set(map(type, items)) <= {str, int, Term}:
+            return items
+        items = [item.item() if isinstance(item, np.generic) else item for item in items]
+    return [None if isinstance(item, float) and not math.isfinite(item) else item for item in items]
+
+
+@dataclass(frozen=True)
+class Chart:
+    """How to draw a table: `ys` against `x`, all column keys."""
+
+    x: str
+    ys: tuple[str, ...]
+    style: Literal["line", "steps", "bars"] = "line"
+    log_y: bool = False
+    # Vertical lines: (x, label).
+    marks: tuple[tuple[float, Message], ...] = ()
+
+
+@dataclass(kw_only=True)
+class ResultTable:
+    """The first column identifies the row, and is its key in JSON."""
+
+    key: str
+    title: Message
+    columns: tuple[Quantity, ...]
+    # By column key. Cells are numbers, None when undefined, the user's text, or Terms.
+    data: dict[str, list[Any]]
+    # Tables that share a key, such as one for each area, nest under their group in JSON.
+    group: str | None = None
+    # Printed by default; other tables are shown on request.
+    prominent: bool = True
+    # The column that is drawn as bars, and that puts the largest first when the table is cut.
+    rank_by: str | None = None
+    chart: Chart | None = None
+    # Each row has a table behind it: see Method.explain.
+    explained: bool = False
+
+    @staticmethod
+    def of(
+        key: str, title: Message, columns: Mapping[Quantity, Iterable[Any] | NDArray[Any]], **settings: Any
+    ) -> "ResultTable":
+        data = {quantity.key: plain(values) for quantity, values in columns.items()}
+        return ResultTable(key=key, title=title, columns=tuple(columns), data=data, **settings)
+
+    def __len__(self) -> int:
+        return len(self.data[self.columns[0].key])
+
+    def row(self, at: int) -> list[Any]:
+        return [self.data[column.key][at] for column in self.columns]
+
+    def ranking(self) -> Sequence[int]:
+        """Row positions, largest `rank_by` first."""
+        if self.rank_by is None:
+            return range(len(self))
+        values = np.array(self.data[self.rank_by], dtype=float)
+        order: list[int] = np.argsort(-values, kind="stable").tolist()
+        return order
+
+    def to_dict(self) -> dict[str, dict[str, Any]]:
+        data = {key: _coded(values) for key, values in self.data.items()}
+        first = self.columns[0].key
+        names = data[first]
+        if names and isinstance(names[0], str):
+            del data[first]
+        else:
+            names = [f"{name:.15g}" for name in names]
+        keys = tuple(data)
+        rows = zip(*data.values(), strict=True)
+        return {name: dict(zip(keys, row, strict=True)) for name, row in zip(names, rows, strict=True)}
+
+
+def _coded(values: list[Any]) -> list[Any]:
+    if Term not in set(map(type, values)):
+        return values
+    return [value.code if isinstance(value, Term) else value for value in values]
+
+
+@dataclass(kw_only=True, repr=False)
+class Result:
+    # What each key of `system` means, in the order shown.
+    indices: tuple[Quantity, ...] = ()
+    system: dict[str, Any] = field(default_factory=dict)
+    standard_error: dict[str, Any] = field(default_factory=dict)
+    tables: list[ResultTable] = field(default_factory=list)
+    notes: list[Message] = field(default_factory=list)
+    warnings: list[Message] = field(default_factory=list)
+    # Further JSON keys. They are not shown, so whatever people need is in a table or a note too.
+    extra: dict[str, Any] = field(default_factory=dict)
+    # Tables that the study proposes for the case; the user may apply them, or save a copy with them.
+    proposal: dict[str, list[Row]] = field(default_factory=dict)
+    # Filled in by the runner.
+    kind: str = ""
+    analysis: str = "run"
+    options: Options = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self.system = dict(zip(self.system, plain(self.system.values()), strict=True))
+        self.standard_error = dict(zip(self.standard_error, plain(self.standard_error.values()), strict=True))
+
+    def __repr__(self) -> str:
+        return f"<{self.kind} result {self.system}>"
+
+    def __getitem__(self, key: str) -> Any:
+        return self.to_dict()[key]
+
+    def table(self, key: str, group: str | None = None) -> ResultTable | None:
+        return next((table for table in self.tables if (table.key, table.group) == (key, group)), None)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        whole: dict[str, Any] = {
+            "kind": self.kind,
+            "options": dict(self.options),
+            "system": dict(self.system),
+        }
+        if self.standard_error:
+            whole["standard_error"] = dict(self.standard_error)
+        whole |= self.extra
+        for table in self.tables:
+            if table.group is None:
+                whole[table.key] = table.to_dict()
+            else:
+                whole.setdefault(table.key, {})[table.group] = table.to_dict()
+        # JSON is the same in every language.
+        with speaking("en"):
+            whole["notes"] = list(map(str, self.notes))
+            whole["warnings"] = list(map(str, self.warnings))
+        return whole
+
+
+@dataclass(kw_only=True)
+class Study:
+    """A result with all that produced it. A comparison has no case of its own, but `parts`."""
+
+    name: str
+    case: Case | None
+    result: Result
+    created: str = field(default_factory=lambda: datetime.now().astimezone().isoformat(timespec="seconds"))
+    version: str = VERSION
+    parts: tuple["Study", ...] = ()

@@ -1,0 +1,1 @@
+"""The workspace database, file formats and reports."""

@@ -1,0 +1,14 @@
+import pytest
+from hypothesis import settings
+
+from confia.locale import set_language
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def own_workspace_in_english(tmp_path, monkeypatch):
+    monkeypatch.setenv("CONFIA_WORKSPACE", str(tmp_path / "workspace.confia"))
+    monkeypatch.setenv("CONFIA_LANG", "en")
+    set_language(None)
