@@ -1,0 +1,55 @@
+"""Writing that either succeeds whole or leaves what was there."""
+
+import os
+import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from confia.locale import message
+from confia.model.problems import ConfiaError
+
+
+def _cannot_write(path: Path, error: OSError) -> ConfiaError:
+    if isinstance(error, FileNotFoundError | NotADirectoryError):
+        text = message("Cannot write {path}: its folder does not exist. Create it first.", path=str(path))
+    elif isinstance(error, IsADirectoryError):
+        text = message("Cannot write {path}: a folder has that name. Choose another.", path=str(path))
+    elif isinstance(error, PermissionError):
+        text = message(
+            "Cannot write {path}: it is protected, or open in another program. Close it or choose another.",
+            path=str(path),
+        )
+    else:
+        text = message("Cannot write {path}: {reason}.", path=str(path), reason=error.strerror or str(error))
+    return ConfiaError(text)
+
+
+@contextmanager
+def scratch_in(folder: Path, target: Path) -> Iterator[Path]:
+    """A temporary folder on the target's disk, so that a rename can finish the job."""
+    try:
+        with tempfile.TemporaryDirectory(prefix=".confia-", dir=folder, ignore_cleanup_errors=True) as name:
+            yield Path(name)
+    except OSError as error:
+        raise _cannot_write(target, error) from error
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Yields a path that does not exist yet. The file or folder made there then takes the place of `path`."""
+    target = Path(os.path.realpath(path))  # a link keeps pointing at the new file
+    with scratch_in(target.parent, path) as scratch:
+        if target.exists() and not (target.is_file() or target.is_dir()):
+            raise ConfiaError(message("{path} is not an ordinary file. Choose another.", path=str(path)))
+        if target.exists() and not os.access(target, os.W_OK):
+            raise PermissionError
+        draft = scratch / target.name
+        yield draft
+        if draft.is_file():
+            with draft.open("rb+") as file:
+                os.fsync(file.fileno())
+            if target.is_file():
+                shutil.copymode(target, draft)
+        draft.replace(target)

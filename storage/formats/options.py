@@ -1,0 +1,108 @@
+"""What the user may tell the readers."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from confia.locale import N_
+from confia.model.fields import Choice, Type
+from confia.studies.options import Option, Options, resolve
+
+DECIMAL_MARK = Option(
+    "decimal_mark",
+    N_("Decimal mark"),
+    help=N_("Settles numbers such as 1,250 or 1.250 when the rest of the file does not."),
+    type=Type.CHOICE,
+    choices=(
+        Choice("point", N_("point: 1.5"), (".", "punto")),
+        Choice("comma", N_("comma: 1,5"), (",", "coma")),
+    ),
+)
+DATE_ORDER = Option(
+    "date_order",
+    N_("Order of dates"),
+    help=N_("Settles dates such as 03/04/1986 when the rest of the file does not."),
+    type=Type.CHOICE,
+    choices=(Choice("dmy", N_("day first"), ("dma",)), Choice("mdy", N_("month first"), ("mda",))),
+)
+TABLE_OPTIONS = (DECIMAL_MARK, DATE_ORDER)
+
+OPENDSS_OPTIONS = (
+    Option(
+        "dss_rates",
+        N_("Failure rates from"),
+        help=N_("Whether an OpenDSS circuit keeps its own failure rates and repair times or takes INDCO."),
+        type=Type.CHOICE,
+        choices=(Choice("opendss", N_("the OpenDSS circuit")), Choice("indco", N_("the INDCO table"))),
+        default="opendss",
+        asked=True,
+    ),
+    Option(
+        "dss_switching_h",
+        N_("Time to operate a switch"),
+        N_("h"),
+        N_("Given to every switch and tie of an OpenDSS circuit, which has no such figure."),
+        at_least=0,
+        default=1.0,
+        asked=True,
+    ),
+)
+
+MATPOWER_OPTIONS = (
+    Option(
+        "outage_table",
+        N_("File of outage rates"),
+        help=N_(
+            "A table with the failure rate and repair time of the generators and branches of a MATPOWER case."
+        ),
+        type=Type.TEXT,
+        asked=True,
+    ),
+    Option(
+        "unit_mttf_h",
+        N_("Default unit time to failure"),
+        N_("h"),
+        N_("For the MATPOWER generators that the file of outage rates does not list."),
+        above=0,
+        default=1200.0,
+        asked=True,
+    ),
+    Option(
+        "unit_mttr_h",
+        N_("Default unit repair time"),
+        N_("h"),
+        N_("For the MATPOWER generators that the file of outage rates does not list."),
+        above=0,
+        default=50.0,
+        asked=True,
+    ),
+    Option(
+        "branch_failure_rate",
+        N_("Default branch failure rate"),
+        N_("1/yr"),
+        N_("For the MATPOWER branches that the file of outage rates does not list."),
+        at_least=0,
+        default=0.4,
+        asked=True,
+    ),
+    Option(
+        "branch_repair_h",
+        N_("Default branch repair time"),
+        N_("h"),
+        N_("For the MATPOWER branches that the file of outage rates does not list."),
+        above=0,
+        default=10.0,
+        asked=True,
+    ),
+)
+
+IMPORT_OPTIONS = (*TABLE_OPTIONS, *OPENDSS_OPTIONS, *MATPOWER_OPTIONS)
+
+
+def options_for(path: Path) -> tuple[Option, ...]:
+    """The options that matter for a file of this name."""
+    by_suffix = {".dss": OPENDSS_OPTIONS, ".m": (*MATPOWER_OPTIONS, DECIMAL_MARK)}
+    return by_suffix.get(path.suffix.lower(), TABLE_OPTIONS)
+
+
+def settings(given: Mapping[str, object] | None) -> Options:
+    return resolve(IMPORT_OPTIONS, given or {})
