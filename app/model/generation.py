@@ -1,6 +1,244 @@
-"""The tables of a generation case."""
+"""The tables of a generation system."""
+
+from dataclasses import replace
 
 from confia.locale import N_
-from confia.model.tables import Kind
+from confia.model.fields import Type
+from confia.model.generation_rates import HOURS_PER_YEAR, PER_DAY, RATE_COLUMNS, rate_faults, tie_faults
+from confia.model.generation_rules import MAX_MW, rules
+from confia.model.tables import Column, Kind, Reference, TableSpec
 
-GENERATION = Kind(key="generation", label=N_("Generation"), tables=(), marker="units", rules=lambda data: ())
+
+def _megawatts(key: str, label: str, meaning: str, required: bool = True) -> Column:
+    return Column(key, label, N_("MW"), meaning, at_least=0, at_most=MAX_MW, required=required)
+
+
+def _optional_rate(key: str, label: str, meaning: str) -> Column:
+    return Column(key, label, PER_DAY, meaning, at_least=0, required=False)
+
+
+_AREA = Column(
+    "area",
+    N_("Area"),
+    help=N_("The name of the area. Inside an area the network never fails."),
+    type=Type.TEXT,
+    spellings=("zone", "zona", "system", "sistema"),
+)
+_NAME = Column(
+    "name",
+    N_("Name"),
+    help=N_("The name of the unit, or of the group of identical units."),
+    type=Type.TEXT,
+    spellings=("unit", "unidad"),
+)
+_COUNT = Column(
+    "count",
+    N_("Count"),
+    help=N_("How many identical ones there are; they fail independently. If empty: 1."),
+    type=Type.INTEGER,
+    at_least=0,
+    at_most=10_000,
+    required=False,
+)
+
+UNITS = TableSpec(
+    key="units",
+    label=N_("Units"),
+    help=N_("The generating units, in merit order. Give λ and μ, or MTTF and MTTR, or the FOR."),
+    columns=(
+        _AREA,
+        _NAME,
+        _COUNT,
+        _megawatts("capacity_mw", N_("Capacity"), N_("The capacity of each unit.")),
+        *RATE_COLUMNS,
+    ),
+    unique=("area", "name"),
+    row_rule=rate_faults,
+    example="A G50 4 50 0.0011 0.026",
+)
+
+AREAS = TableSpec(
+    key="areas",
+    label=N_("Areas"),
+    help=N_("The low load and the exposure of each area whose load has two levels a day."),
+    columns=(
+        _AREA,
+        _megawatts("low_load_mw", N_("Low load"), N_("The constant load between peaks."), required=False),
+        Column(
+            "exposure",
+            N_("Exposure"),
+            help=N_("The share of the day that the peak lasts, between 0 and 1."),
+            above=0,
+            below=1,
+            required=False,
+        ),
+    ),
+    unique=("area",),
+    example="A 60 0.5",
+)
+
+LOAD_LEVELS = TableSpec(
+    key="load_levels",
+    label=N_("Load levels"),
+    help=N_("The daily peaks of the two-level load, and on how many days each occurs."),
+    columns=(
+        replace(_AREA, refers=Reference("areas", "area")),
+        _megawatts("load_mw", N_("Peak load"), N_("The peak of those days.")),
+        Column("days", N_("Days"), help=N_("On how many days this peak occurs."), at_least=0),
+    ),
+    example="A 150 24",
+)
+
+TIES = TableSpec(
+    key="ties",
+    label=N_("Ties"),
+    help=N_("The lines between areas, usable both ways. A single area needs none."),
+    columns=(
+        Column("from_area", N_("From area"), help=N_("The area at one end."), type=Type.TEXT),
+        Column("to_area", N_("To area"), help=N_("The area at the other end."), type=Type.TEXT),
+        _COUNT,
+        _megawatts("capacity_mw", N_("Capacity"), N_("The capacity of each line.")),
+        *RATE_COLUMNS,
+    ),
+    row_rule=tie_faults,
+    example="A B 1 160 0.00274 2.74",
+)
+
+UNIT_STATES = TableSpec(
+    key="unit_states",
+    label=N_("Unit states"),
+    help=N_("Every state of the units that can run derated. Their rates in Units stay empty."),
+    columns=(
+        _AREA,
+        _NAME,
+        _megawatts("outage_mw", N_("Outage"), N_("The capacity that is out of service in this state.")),
+        Column(
+            "probability",
+            N_("Probability"),
+            help=N_("The share of time in this state. A unit's states add up to 1."),
+            at_least=0,
+            at_most=1,
+        ),
+        _optional_rate("rate_up_per_day", N_("Rate up"), N_("The rate of leaving towards more capacity.")),
+        _optional_rate(
+            "rate_down_per_day", N_("Rate down"), N_("The rate of leaving towards less capacity.")
+        ),
+        _optional_rate(
+            "cumulative_frequency_per_day",
+            N_("Cum. frequency"),
+            N_("How often the outage rises to this size or more; 0 for the first state."),
+        ),
+    ),
+    unique=("area", "name", "outage_mw"),
+    basic=False,
+    example="A D50 20 0.033 0.25 0.019 0.0288",
+)
+
+LOAD_SERIES = TableSpec(
+    key="load_series",
+    label=N_("Hourly load"),
+    help=N_("The load of each hour. In a file, each area has a column."),
+    columns=(
+        Column(
+            "hour",
+            N_("Hour"),
+            help=N_("The number of the hour, counted without gaps. Each 24 from the first are a day."),
+            type=Type.INTEGER,
+            at_least=0,
+        ),
+        _AREA,
+        _megawatts("load_mw", N_("Load"), N_("The load during that hour.")),
+    ),
+    unique=("area", "hour"),
+    basic=False,
+    spread=("area", "load_mw"),
+    example="1 A 1530.8",
+)
+
+LOAD_BANDS = TableSpec(
+    key="load_bands",
+    label=N_("Demand bands"),
+    help=N_("The parts of the day, each with its load and the capacity committed for it."),
+    columns=(
+        _AREA,
+        Column("band", N_("Band"), help=N_("The name of the band, such as base or peak."), type=Type.TEXT),
+        _megawatts("load_mw", N_("Load"), N_("The load during the band.")),
+        Column(
+            "hours_per_day",
+            N_("Hours a day"),
+            N_("h"),
+            N_("How long the band lasts each day."),
+            above=0,
+            at_most=24,
+        ),
+        _megawatts(
+            "available_mw",
+            N_("Available"),
+            N_("Load plus reserve. Units are committed in merit order until they reach it."),
+        ),
+    ),
+    unique=("area", "band"),
+    basic=False,
+    example="A peak 150 5 200",
+)
+
+DAILY_LOAD = TableSpec(
+    key="daily_load",
+    label=N_("Daily load"),
+    help=N_("Recorded daily peaks and lows, from which load levels can be built. Gaps stay empty."),
+    columns=(
+        Column("date", N_("Date"), help=N_("The day of the record."), type=Type.DATE),
+        _AREA,
+        _megawatts("peak_mw", N_("Peak load"), N_("The day's highest load."), required=False),
+        _megawatts("low_mw", N_("Low load"), N_("The day's lowest load."), required=False),
+    ),
+    unique=("area", "date"),
+    basic=False,
+    example="1986-01-02 A 288 130",
+)
+
+OUTAGE_RECORDS = TableSpec(
+    key="outage_records",
+    label=N_("Outage records"),
+    help=N_("Each unit's failures year by year, from which its rates can be estimated."),
+    columns=(
+        _NAME,
+        Column("year", N_("Year"), help=N_("Each row stands for 8760 observed hours."), type=Type.INTEGER),
+        Column(
+            "failures",
+            N_("Failures"),
+            help=N_("The forced outages of that year."),
+            type=Type.INTEGER,
+            at_least=0,
+        ),
+        Column(
+            "outage_h",
+            N_("Hours out"),
+            N_("h"),
+            N_("The total length of those outages."),
+            at_least=0,
+            at_most=HOURS_PER_YEAR,
+        ),
+    ),
+    unique=("name", "year"),
+    basic=False,
+    example="G50 2004 3 27.4",
+)
+
+GENERATION = Kind(
+    key="generation",
+    label=N_("Generation system"),
+    tables=(
+        UNITS,
+        AREAS,
+        LOAD_LEVELS,
+        TIES,
+        UNIT_STATES,
+        LOAD_SERIES,
+        LOAD_BANDS,
+        DAILY_LOAD,
+        OUTAGE_RECORDS,
+    ),
+    marker="units",
+    rules=rules,
+)
