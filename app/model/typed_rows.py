@@ -1,0 +1,129 @@
+"""Rows in free format: values parted by spaces, or by tabs when pasted from a spreadsheet."""
+
+import re
+
+from confia.locale import LANGUAGES, message, translate
+from confia.model.fields import Type, fold
+from confia.model.problems import DataError, Problem
+from confia.model.tables import Column, Row, TableSpec
+
+SKIP = "-"
+
+_WORD = re.compile(r'(?:"[^"]*"|\S)+')
+_TIME = re.compile(r"\d{1,2}:\d\d(:\d\d)?")
+
+
+def words(line: str) -> list[str]:
+    """Double quotes keep spaces inside a value, and a time of day stays with its date."""
+    found: list[str] = []
+    for word in _WORD.findall(line):
+        if found and _TIME.fullmatch(word) and re.search(r"\d-\d\d$", found[-1]):
+            found[-1] += " " + (word if word[2] == ":" else "0" + word)
+        else:
+            found.append(word)
+    return found
+
+
+def _unquoted(word: str) -> str:
+    return word[1:-1] if len(word) > 1 and word[0] == word[-1] == '"' else "" if word == SKIP else word
+
+
+def read_row(spec: TableSpec, line: str) -> Row:
+    """The cleaned cells of a line. Only a surplus of values is refused here; the validator judges the rest."""
+    named: dict[str, str] = {}
+    values: list[str] = []
+    if "\t" in line.strip():
+        values = _in_column_order(spec, line.rstrip().split("\t"))
+    else:
+        for word in words(line):
+            key, equals, value = word.partition("=")
+            if equals and key in spec.keys:
+                named[key] = _unquoted(value)
+            else:
+                values.append(_unquoted(word))
+    open_columns = [column for column in spec.columns if column.key not in named]
+    values = _with_list_joined(open_columns, values)
+    if len(values) > len(open_columns):
+        text = message(
+            "Too many values: {count}, where a row takes at most {most}. Example: {example}",
+            count=len(values),
+            most=len(open_columns),
+            example=spec.example,
+        )
+        raise DataError([Problem(text, spec)])
+    cells = dict(zip((column.key for column in open_columns), values, strict=False)) | named
+    return tuple(column.clean(cells.get(column.key, "")) for column in spec.columns)
+
+
+def _with_list_joined(columns: list[Column], values: list[str]) -> list[str]:
+    """A list of ids takes whatever the columns before and after it leave."""
+    for at, column in enumerate(columns):
+        if column.type is Type.IDS and len(values) >= len(columns) - 1:
+            end = len(values) - (len(columns) - at - 1)
+            return [*values[:at], " ".join(values[at:end]), *values[end:]]
+    return values
+
+
+def _in_column_order(spec: TableSpec, cells: list[str]) -> list[str]:
+    """Files put the type second, where a typed row has it last."""
+    if spec.type_column is None:
+        return cells
+    codes = {choice.code for choice in spec.column(spec.type_column).choices}
+    if cells[1].strip().upper() in codes and cells[-1].strip().upper() not in codes:
+        return [cells[0], *cells[2:], cells[1]]
+    return cells
+
+
+def heading_keys(spec: TableSpec, line: str) -> list[str | None] | None:
+    """If a pasted line is a row of headings: the column under each, None for one that is not known."""
+    names = {
+        fold(name): column.key
+        for column in spec.columns
+        for name in (column.key, *column.spellings, *(translate(column.label, code) for code in LANGUAGES))
+    }
+    keys = [names.get(fold(re.sub(r"\s*[(\[].*", "", cell))) for cell in line.split("\t")]
+    required = {column.key for column in spec.columns if column.required}
+    return keys if len(keys) > 1 and required <= set(keys) and _units_agree(spec, keys, line) else None
+
+
+def _units_agree(spec: TableSpec, keys: list[str | None], line: str) -> bool:
+    for key, cell in zip(keys, line.split("\t"), strict=True):
+        unit = re.search(r"[(\[](.*)[)\]]", cell)
+        if key and unit and fold(unit[1]) not in {fold(translate(spec.column(key).unit, c)) for c in LANGUAGES}:
+            return False
+    return True
+
+
+def under_headings(spec: TableSpec, keys: list[str | None], line: str) -> str:
+    """A pasted line, rewritten in the order of the table's columns."""
+    cells = dict.fromkeys(spec.keys, "")
+    for key, cell in zip(keys, line.split("\t"), strict=False):
+        if key:
+            cells[key] = f"{cells[key]} {cell}".strip()
+    return row_line(spec, tuple(cells.values()))
+
+
+def row_line(spec: TableSpec, row: Row) -> str:
+    """The line that would be typed for a row."""
+    typed = [
+        (cell or "0") if column.type is Type.IDS else f'"{cell}"' if " " in cell or cell == SKIP else cell or SKIP
+        for column, cell in zip(spec.columns, row, strict=True)
+    ]
+    while typed and typed[-1] == SKIP:
+        typed.pop()
+    return " ".join(typed)
+
+
+def expected_columns(spec: TableSpec, typed: str) -> list[Column]:
+    """The columns that the value being typed may belong to."""
+    found = words(typed)
+    current = found.pop() if found and not typed[-1].isspace() else ""
+    if (key := current.partition("=")[0]) in spec.keys and "=" in current:
+        return [spec.column(key)]
+    named = {key for word in found if "=" in word and (key := word.partition("=")[0]) in spec.keys}
+    columns = [column for column in spec.columns if column.key not in named]
+    at = len(found) - len(named)
+    for position, column in enumerate(columns):
+        if column.type is Type.IDS and at >= position:
+            return columns[position : position + 2]
+    return columns[at : at + 1]
