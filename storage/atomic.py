@@ -3,7 +3,7 @@
 import os
 import shutil
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -27,7 +27,7 @@ def _cannot_write(path: Path, error: OSError) -> ConfiaError:
 
 
 @contextmanager
-def scratch_in(folder: Path, target: Path) -> Iterator[Path]:
+def _scratch_in(folder: Path, target: Path) -> Iterator[Path]:
     """A temporary folder on the target's disk, so that a rename can finish the job."""
     try:
         with tempfile.TemporaryDirectory(prefix=".confia-", dir=folder, ignore_cleanup_errors=True) as name:
@@ -40,7 +40,7 @@ def scratch_in(folder: Path, target: Path) -> Iterator[Path]:
 def replacing(path: Path) -> Iterator[Path]:
     """Yields a path that does not exist yet. The file or folder made there then takes the place of `path`."""
     target = Path(os.path.realpath(path))  # a link keeps pointing at the new file
-    with scratch_in(target.parent, path) as scratch:
+    with _scratch_in(target.parent, path) as scratch:
         if target.exists() and not (target.is_file() or target.is_dir()):
             raise ConfiaError(message("{path} is not an ordinary file. Choose another.", path=str(path)))
         if target.exists() and not os.access(target, os.W_OK):
@@ -53,3 +53,24 @@ def replacing(path: Path) -> Iterator[Path]:
             if target.is_file():
                 shutil.copymode(target, draft)
         draft.replace(target)
+
+
+@contextmanager
+def replace_files(folder: Path, stale: Iterable[Path]) -> Iterator[Path]:
+    """Yields an empty folder. Its files then enter `folder` and the stale ones leave, or nothing changes."""
+    with _scratch_in(folder, folder) as scratch:
+        draft, aside = scratch / "new", scratch / "old"
+        draft.mkdir()
+        aside.mkdir()
+        yield draft
+        moves = [(file, aside / file.name) for file in stale]
+        moves += [(file, folder / file.name) for file in sorted(draft.iterdir())]
+        done: list[tuple[Path, Path]] = []
+        try:
+            for source, target in moves:
+                source.replace(target)
+                done.append((source, target))
+        except BaseException:
+            for source, target in reversed(done):
+                target.replace(source)
+            raise

@@ -1,63 +1,85 @@
-"""Cases in files."""
+"""Cases in files: tables as spreadsheets save them, the files of 1987, OpenDSS and MATPOWER."""
 
-import csv
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+import gc
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 
 from confia.locale import Message, message
-from confia.model.case import Case
-from confia.model.kinds import KINDS
-from confia.model.problems import ConfiaError, DataError
+from confia.model.problems import DataError
 from confia.model.tables import Row, TableSpec
-from confia.storage.formats.options import IMPORT_OPTIONS, options_for
-from confia.storage.formats.sheets import write_csv, write_workbook
+from confia.storage.formats import folder, legacy, tabular
+from confia.storage.formats.export import write_case
+from confia.storage.formats.files import cannot_read, files_in
+from confia.storage.formats.log import Imported, Log, about, rows_read, some
+from confia.storage.formats.options import IMPORT_OPTIONS, options_for, settings
+from confia.studies.options import Options
 
 __all__ = ["IMPORT_OPTIONS", "Imported", "options_for", "read_case", "read_table", "write_case"]
 
 
-@dataclass
-class Imported:
-    case: Case
-    # What was read, assumed and left out.
-    summary: list[Message] = field(default_factory=list)
-    warnings: list[Message] = field(default_factory=list)
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """Rows hold no cycles, yet making many of them sets off the collector again and again."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
-def _read_csv(path: Path, spec: TableSpec) -> list[Row]:
-    with path.open(encoding="utf-8-sig", newline="") as file:
-        records = list(csv.DictReader(file))
-    if spec.spread and records and spec.spread[0] not in records[0]:
-        name, value = spec.spread
-        names = [key for key in records[0] if key not in spec.keys]
-        records = [{**record, name: key, value: record[key]} for key in names for record in records]
-    return [
-        tuple(column.clean(record.get(column.key) or "") for column in spec.columns) for record in records
-    ]
+def _read_folder(path: Path, options: Options, log: Log) -> Imported:
+    files = files_in(path)
+    if not tabular.folder_kinds(files):
+        if legacy.circuits_among(files):
+            return legacy.read_circuit(path, log)
+        if others := folder.stems(files, (".dss", ".m", *folder.WORKBOOK_SUFFIXES)):
+            text = message(
+                "{path} holds no case as tables. Name the file to read: {names}.",
+                path=str(path),
+                names=some(file.name for file in others),
+            )
+            raise DataError(text)
+    return tabular.read_folder(path, options, log)
+
+
+def _read_file(path: Path, options: Options, log: Log) -> Imported:
+    suffix = path.suffix.lower()
+    if suffix in (*folder.WORKBOOK_SUFFIXES, ".xls"):
+        return tabular.read_workbook(path, options, log)
+    if suffix in (*folder.TEXT_SUFFIXES, ".txt"):
+        return tabular.read_folder(path.parent, options, log, chosen=path)
+    if legacy.table_of(path):
+        return legacy.read_circuit(path, log)
+    reason = message(
+        "This kind of file is not read. Give a folder of CSV files, or an .xlsx, .dss, .m or .TOP file."
+    )
+    raise DataError(about(path.name, reason))
 
 
 def read_case(path: Path, options: Mapping[str, object] | None = None) -> Imported:
-    for kind in KINDS.values():
-        if (path / f"{kind.marker}.csv").exists():
-            files = {spec: path / f"{spec.key}.csv" for spec in kind.tables}
-            rows = {spec.key: _read_csv(file, spec) for spec, file in files.items() if file.exists()}
-            return Imported(Case(kind, path.resolve().name, rows))
-    raise DataError(message("{path} holds no case.", path=str(path)))
+    """Raises DataError for files that cannot be read. Bad values stay in their cells, for the validator."""
+    values, log = settings(options), Log()
+    try:
+        path.stat()
+    except OSError as error:
+        raise cannot_read(path, error) from error
+    with _without_collection():
+        return (_read_folder if path.is_dir() else _read_file)(path, values, log)
 
 
 def read_table(
     path: Path, spec: TableSpec, options: Mapping[str, object] | None = None
 ) -> tuple[list[Row], list[Message]]:
-    return _read_csv(path, spec), []
-
-
-def write_case(case: Case, path: Path, overwrite: bool = False) -> None:
-    if path.exists() and not overwrite:
-        raise ConfiaError(message("{path} already exists.", path=str(path)))
-    tables = {spec.key: [spec.keys, *case.rows[spec.key]] for spec in case.schema.tables}
-    if path.suffix.lower() == ".xlsx":
-        write_workbook(path, tables)
-        return
-    path.mkdir(exist_ok=True)
-    for key, rows in tables.items():
-        write_csv(path / f"{key}.csv", rows)
+    """The rows of one file, and what was read, assumed and left out."""
+    values, log = settings(options), Log()
+    held = legacy.table_of(path)
+    if held not in (None, spec.key):
+        reason = message("A file of this name does not hold the table “{table}”.", table=Message(spec.label))
+        raise DataError(about(path.name, reason))
+    with _without_collection():
+        rows = legacy.read_rows(path, spec, log) if held else tabular.read_rows(path, spec, values, log)
+    log.stop_on_problems()
+    return rows, [rows_read(spec, len(rows)), *log.summary]

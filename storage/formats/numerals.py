@@ -25,9 +25,12 @@ def spell(value: float, cell_format: str) -> str:
 def format_for(text: str) -> str | None:
     """The cell format under which `spell` gives this text again, if there is one."""
     parts = _SPELLING.fullmatch(text)
-    # A spreadsheet keeps fifteen digits.
-    if not parts or (text.startswith("-0") and not float(text)) or float(f"{float(text):.15g}") != float(text):
+    if not parts:
+        return None
+    value = float(text)
+    # A spreadsheet keeps fifteen digits, and has no negative zero.
+    if float(f"{value:.15g}") != value or (text.startswith("-") and not value):
         return None
     fixed = "0." + "0" * (len(parts[1]) - 1) if parts[1] else "0"
     formats = ("General", fixed + "E+00" if parts[2] else fixed)
-    return next((each for each in formats if spell(float(text), each) == text), None)
+    return next((each for each in formats if spell(value, each) == text), None)

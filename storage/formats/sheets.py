@@ -40,15 +40,20 @@ def _csv_cell(value: Value) -> Value:
     return _defined(value)
 
 
-def write_csv(path: Path, rows: Rows) -> None:
+def put_csv(path: Path, rows: Rows) -> None:
     """UTF-8, commas and decimal points. Text that a spreadsheet would run gets a leading apostrophe."""
     cells = [[_csv_cell(value) for value in row] for row in rows]
     texts = "".join(cell for row in cells for cell in row if isinstance(cell, str))
     # Excel needs the byte-order mark to show accents; the csv module leaves a lone carriage return unquoted.
     encoding = "utf-8" if texts.isascii() else "utf-8-sig"
     quoting = csv.QUOTE_ALL if "\r" in texts else csv.QUOTE_MINIMAL
-    with replacing(path) as draft, draft.open("w", encoding=encoding, errors="replace", newline="") as file:
+    with path.open("w", encoding=encoding, errors="replace", newline="") as file:
         csv.writer(file, lineterminator="\n", quoting=quoting).writerows(cells)  # type: ignore[arg-type]
+
+
+def write_csv(path: Path, rows: Rows) -> None:
+    with replacing(path) as draft:
+        put_csv(draft, rows)
 
 
 def _sheet_names(wanted: Iterable[str]) -> list[str]:
@@ -98,7 +103,7 @@ def _fill(sheet: Any, rows: Sequence[Sequence[Value]]) -> None:
         cell = WriteOnlyCell(sheet, _escaped(value))
         cell.data_type = "s"
         if _looks_like_formula(value):
-            cell.quotePrefix = True  # type: ignore[misc]  # still text after someone edits the cell
+            cell.quotePrefix = True  # still text after someone edits the cell
         if font:
             cell.font = font
         return cell

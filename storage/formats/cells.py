@@ -1,0 +1,81 @@
+"""From raw columns to the rows of a case. What is not understood stays in its cell, for the validator."""
+
+from collections.abc import Mapping, Sequence
+
+from confia.locale import message
+from confia.model.fields import Type
+from confia.model.tables import Column, Row
+from confia.storage.formats.dates import read_dates
+from confia.storage.formats.decimals import marks_in, settle_numbers, study_numbers
+from confia.storage.formats.grid import DASHES, RawTable, tidy, verbatim
+from confia.storage.formats.log import Log, about, some
+from confia.storage.formats.names import NameColumn, without_decimals
+from confia.studies.options import Options
+
+NAME_TYPES = (Type.TEXT, Type.ID, Type.IDS)
+
+
+def _change(table: RawTable, key: str, changes: Mapping[str, str]) -> None:
+    if changes:
+        cells = table.cells[key]
+        table.cells[key] = list(map(changes.get, cells, cells))
+
+
+def _code(column: Column, cell: str) -> str:
+    if (kept := verbatim(cell.strip())) is not None:
+        return kept
+    text = tidy(cell)
+    if text in DASHES and not column.required:
+        return ""
+    code = column.clean(without_decimals(text))
+    return text if code and column.fault(code) else code
+
+
+def _read_numbers(tables: Sequence[RawTable], chosen: str | None, log: Log) -> None:
+    studied = [(table, study_numbers(table)) for table in tables]
+    for table, columns in studied:
+        alike = (each for other, others in studied if other.delimiter == table.delimiter for each in others)
+        settle_numbers(table, columns, marks_in(alike), chosen, log)
+        for each in columns:
+            _change(table, each.column.key, each.changes)
+
+
+def _read_names(tables: Sequence[RawTable], log: Log) -> None:
+    """The columns that give names come first, so that those that refer to them can be read in their light."""
+    columns = [
+        (table, column)
+        for table in tables
+        for column in table.spec.columns
+        if column.type in NAME_TYPES and column.key in table.cells
+    ]
+    known: dict[tuple[str, str], set[str]] = {}
+    for table, column in sorted(columns, key=lambda pair: pair[1].refers is not None):
+        cells = set(table.cells[column.key])
+        targets = known.get((column.refers.table, column.refers.column)) if column.refers else None
+        names = NameColumn(column, cells, targets, table.spec.unique == (column.key,))
+        _change(table, column.key, names.changes)
+        known[table.spec.key, column.key] = set(table.cells[column.key]) if names.changes else cells
+        if names.relinked:
+            pairs = some(f"{written} → {read}" for written, read in sorted(names.relinked.items()))
+            log.warn(
+                about(table.source, message("Ids matched by their numeric value: {pairs}.", pairs=pairs))
+            )
+
+
+def understand(tables: Sequence[RawTable], options: Options, log: Log) -> dict[str, list[Row]]:
+    """The rows of each table. The tables' cells are changed in place."""
+    _read_numbers(tables, options["decimal_mark"], log)
+    _read_names(tables, log)
+    rows: dict[str, list[Row]] = {}
+    for table in tables:
+        for key, changes in read_dates(table, options["date_order"], log).items():
+            _change(table, key, changes)
+        for column in table.spec.columns:
+            if column.type in (Type.CHOICE, Type.FLAG) and column.key in table.cells:
+                codes = {cell: _code(column, cell) for cell in set(table.cells[column.key])}
+                _change(table, column.key, codes)
+        empty = [""] * len(table.row_numbers)
+        rows[table.spec.key] = list(
+            zip(*(table.cells.get(key, empty) for key in table.spec.keys), strict=True)
+        )
+    return rows

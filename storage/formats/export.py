@@ -1,0 +1,159 @@
+"""Writes a case as a folder of CSV files or as a workbook, so that it reads back as the same case."""
+
+import math
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from confia.locale import message
+from confia.model.case import Case
+from confia.model.fields import Type, to_number
+from confia.model.problems import ConfiaError, DataError
+from confia.model.tables import Column, TableSpec
+from confia.storage.atomic import replace_files, replacing
+from confia.storage.formats import folder
+from confia.storage.formats.cells import understand
+from confia.storage.formats.files import files_in
+from confia.storage.formats.grid import VERBATIM, Grid, RawTable
+from confia.storage.formats.layout import lay_out
+from confia.storage.formats.log import Log
+from confia.storage.formats.notes import NOTES, note_rows
+from confia.storage.formats.numerals import Numeral
+from confia.storage.formats.options import settings
+from confia.storage.formats.sheets import put_csv, write_workbook
+
+Columns = dict[str, list[str]]
+Sheet = list[Sequence[str]]
+
+
+def _might_mislead(column: Column, cell: str) -> bool:
+    """A bad number or date, such as 1.250,5, could be taken for a good one, or cast doubt on the others."""
+    if column.is_numeric:
+        return math.isnan(to_number(cell)) and any(map(str.isdigit, cell))
+    return column.type in (Type.DATE, Type.MOMENT) and bool(cell and column.fault(cell))
+
+
+def _mark(cells: list[str], doubtful: set[str]) -> list[str]:
+    return [VERBATIM + cell if cell in doubtful else cell for cell in cells]
+
+
+def _protected(case: Case) -> dict[str, Columns]:
+    """The case's columns, with a mark on each cell that the reader would otherwise change."""
+    specs = case.schema.tables
+    true = {spec.key: {key: case.cells(spec.key, key) for key in spec.keys} for spec in specs}
+    marked = {
+        (spec.key, column.key): {
+            cell for cell in set(true[spec.key][column.key]) if _might_mislead(column, cell)
+        }
+        for spec in specs
+        for column in spec.columns
+    }
+    # A mark can change what the other cells are taken for, so read again until nothing more is needed.
+    while True:
+        written = {
+            table: {key: _mark(cells, marked[table, key]) for key, cells in columns.items()}
+            for table, columns in true.items()
+        }
+        read = [
+            RawTable(spec, "", ",", range(len(case.rows[spec.key])), dict(written[spec.key]), {})
+            for spec in specs
+        ]
+        understand(read, settings(None), Log())
+        before = sum(map(len, marked.values()))
+        for table in read:
+            for key, cells in table.cells.items():
+                pairs = zip(true[table.spec.key][key], cells, strict=True)
+                marked[table.spec.key, key] |= {cell for cell, got in pairs if cell != got}
+        if sum(map(len, marked.values())) == before:
+            return written
+
+
+def _long(spec: TableSpec, columns: Columns) -> Sheet:
+    # Lists of ids come last, where they can grow.
+    keys = sorted(spec.keys, key=lambda key: spec.column(key).type is Type.IDS)
+    rows = zip(*(columns[key] for key in keys), strict=True)
+    # A row without any value would be skipped.
+    return [keys, *(row if any(row) else (VERBATIM, *row[1:]) for row in rows)]
+
+
+def _wide(spec: TableSpec, columns: Columns) -> Sheet | None:
+    """A column of values for each name, if that reads back as the same rows."""
+    if not spec.spread or not columns[spec.spread[0]]:
+        return None
+    shared = [key for key in spec.keys if key not in spec.spread]
+    rows_of: dict[str, list[int]] = {}
+    for at, name in enumerate(columns[spec.spread[0]]):
+        rows_of.setdefault(name, []).append(at)
+    longest, values = max(rows_of.values(), key=len), columns[spec.spread[1]]
+    if len(longest) * len(rows_of) > 2 * len(values) + 1000:
+        return None
+    rows = [[*shared, *rows_of]]
+    for step, at in enumerate(longest):
+        spread = (values[own[step]] if step < len(own) else "" for own in rows_of.values())
+        rows.append([*(columns[key][at] for key in shared), *spread])
+    try:
+        is_same = lay_out(spec, Grid("", rows), Log()).cells == columns
+    except DataError:
+        is_same = False
+    return list(rows) if is_same else None
+
+
+def _sheets(case: Case, numerals: bool) -> dict[str, Sheet]:
+    sheets: dict[str, Sheet] = {}
+    for key, columns in _protected(case).items():
+        spec = case.schema.table(key)
+        for column in spec.columns if numerals else ():
+            if column.is_numeric or column.type is Type.FLAG:
+                columns[column.key] = list(map(Numeral, columns[column.key]))
+        sheets[key] = _wide(spec, columns) or _long(spec, columns)
+    if case.notes:
+        sheets[NOTES] = list(note_rows(case.notes))
+    return sheets
+
+
+def _stale(case: Case, files: Sequence[Path]) -> list[Path]:
+    """The files that would be read as part of this case, or as another case in its way."""
+    named = folder.stems(files, folder.TEXT_SUFFIXES)
+    kinds = (case.schema, *folder.kinds_among(named))
+    return [
+        file
+        for file, stem in named.items()
+        if stem == NOTES or any(folder.table_named(kind, stem) for kind in kinds)
+    ]
+
+
+def _write_files(path: Path, sheets: Mapping[str, Sheet]) -> None:
+    for name, rows in sheets.items():
+        put_csv(path / f"{name}.csv", rows)
+
+
+def _write_folder(case: Case, path: Path) -> None:
+    if path.exists() and not path.is_dir():
+        raise ConfiaError(
+            message("{path} is a file, and a folder is needed. Choose another name.", path=str(path))
+        )
+    files = files_in(path) if path.exists() else []
+    # Empty tables are written for a blank template, and where a spare file would be read in their place.
+    kept = {case.schema.marker, *folder.tables_among(case.schema, folder.stems(files, folder.SPARE_SUFFIXES))}
+    if not case.rows[case.schema.marker]:
+        kept |= {spec.key for spec in case.schema.tables if spec.basic}
+    sheets = {name: rows for name, rows in _sheets(case, False).items() if len(rows) > 1 or name in kept}
+    if path.exists():
+        with replace_files(path, _stale(case, files)) as draft:
+            _write_files(draft, sheets)
+    else:
+        with replacing(path) as draft:
+            draft.mkdir()
+            _write_files(draft, sheets)
+
+
+def write_case(case: Case, path: Path, overwrite: bool = False) -> None:
+    """A workbook if the path ends in .xlsx, else a folder of CSV files."""
+    if os.path.lexists(path) and not overwrite:
+        raise ConfiaError(
+            message("{path} already exists. Choose another name, or overwrite it.", path=str(path))
+        )
+    if path.suffix.lower() == ".xlsx":
+        write_workbook(path, _sheets(case, True))
+    else:
+        _write_folder(case, path)

@@ -1,0 +1,168 @@
+"""Finds the row of headings among titles and remarks, and says which of the file's columns is which."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import islice
+
+from confia.locale import LANGUAGES, Message, message
+from confia.model.fields import Type
+from confia.model.problems import DataError, Problem
+from confia.model.tables import TableSpec
+from confia.storage.formats.grid import DASHES, Grid, tidy
+from confia.storage.formats.headings import Match, matches
+from confia.storage.formats.log import Log, about, short, some
+from confia.storage.formats.units import factor
+
+SEARCHED_ROWS = 50
+_SEARCHED_COLUMNS = 200
+
+
+@dataclass
+class Header:
+    # Of the first row below it.
+    body_at: int
+    headings: list[str]
+    # By column key, the positions that hold it: one, or several for a list of ids.
+    positions: dict[str, list[int]] = field(default_factory=dict)
+    factors: dict[str, float] = field(default_factory=dict)
+    # Of a spread table, the positions that hold the values of one name each.
+    spread: list[int] = field(default_factory=list)
+
+
+def _languages(spec: TableSpec, headings: Sequence[str]) -> tuple[str, ...]:
+    """Beside keys, the other headings of a spread table are names, and no catalogue need be loaded."""
+    fixed = set(spec.keys) - set(spec.spread or ())
+    return ("en",) if spec.spread and fixed <= set(headings) else tuple(LANGUAGES)
+
+
+def score(spec: TableSpec, row: Sequence[str]) -> int:
+    """How many of the table's columns the row names."""
+    headings = [tidy(cell) for cell in row[:_SEARCHED_COLUMNS]]
+    languages = _languages(spec, headings)
+    return len({match.column.key for heading in headings for match in matches(spec, heading, languages)[:1]})
+
+
+def best_row(spec: TableSpec, rows: Sequence[Sequence[str]]) -> tuple[int, int]:
+    """(score, position) of the likeliest row of headings."""
+    needed = [column for column in spec.columns if column.required and column.key not in (spec.spread or ())]
+    best = (0, 0)
+    filled = ((at, row) for at, row in enumerate(rows) if any(row))
+    for at, row in islice(filled, SEARCHED_ROWS):
+        found = score(spec, row)
+        best = max(best, (found, -at))
+        if found >= max(len(needed), 2) or (found and len(row) > 1 and _languages(spec, row) == ("en",)):
+            break
+    return best[0], -best[1]
+
+
+def _with_second_row(spec: TableSpec, headings: list[str], below: Sequence[str]) -> list[str] | None:
+    """The headings, if the row below gives their units or numbers the columns of a list of ids."""
+    cells = [tidy(cell).strip("()[]") for cell in below]
+    filled = {at: cell for at, cell in enumerate(cells) if cell and cell not in DASHES}
+    if not filled or max(filled) >= len(headings):
+        return None
+    if len(filled) > 2 and list(filled.values()) == [str(number + 1) for number in range(len(filled))]:
+        above = [matches(spec, headings[at]) for at in filled if headings[at]]
+        return headings if above and all(each and each[0].column.type is Type.IDS for each in above) else None
+    if any(cell.replace(".", "").isdigit() for cell in filled.values()):
+        return None
+    for at, unit in filled.items():
+        found = matches(spec, headings[at])
+        if not found or not found[0].column.is_numeric or factor(unit, found[0].column.unit) is None:
+            return None
+    return [f"{text} ({filled[at]})" if at in filled else text for at, text in enumerate(headings)]
+
+
+def _ambiguity(heading: str, found: Sequence[Match]) -> Message | None:
+    if len(found) > 1:
+        keys = ", ".join(match.column.key for match in found)
+        return message(
+            "“{heading}” fits several columns. Head it as one of: {keys}.", heading=heading, keys=keys
+        )
+    if found[0].factor is None:
+        return message(
+            "The unit of “{heading}” is not known for this column. Give the values in {unit}.",
+            heading=heading,
+            unit=Message(found[0].column.unit),
+        )
+    return None
+
+
+def _assign(spec: TableSpec, header: Header, faults: list[Message]) -> dict[int, Match]:
+    """The match of each position that is used."""
+    languages = _languages(spec, header.headings)
+    rivals: dict[str, dict[int, Match]] = {}
+    previous: list[Match] = []
+    for at, heading in enumerate(header.headings):
+        found = matches(spec, heading, languages)
+        # One heading may stand over all the columns of a list of ids.
+        if not heading and previous and previous[0].column.type is Type.IDS:
+            found = previous
+        previous = found
+        if found:
+            rivals.setdefault(found[0].column.key, {})[at] = found[0]
+            faults += filter(None, [_ambiguity(heading, found)])
+    used: dict[int, Match] = {}
+    for key, group in rivals.items():
+        if spec.column(key).type is not Type.IDS:
+            group = {at: match for at, match in group.items() if match.is_proper} or group
+            if len(group) > 1:
+                text = message(
+                    "Several columns give “{column}”: {headings}. Keep one.",
+                    column=Message(spec.column(key).label),
+                    headings=some(header.headings[at] for at in group),
+                )
+                faults.append(text)
+        used |= group
+    return used
+
+
+def _spread_out(spec: TableSpec, header: Header, used: dict[int, Match]) -> None:
+    """Without a column of names, every other heading of a spread table is a name."""
+    found = {match.column.key for match in used.values()}
+    if spec.spread and not found & set(spec.spread):
+        header.spread = [at for at, heading in enumerate(header.headings) if heading and at not in used]
+
+
+def find_header(spec: TableSpec, grid: Grid, log: Log) -> Header:
+    found, at = best_row(spec, grid.rows)
+    if not found:
+        reason = message(
+            "No row of headings was found. Put one above the data: {keys}.", keys=", ".join(spec.keys)
+        )
+        raise DataError(about(grid.source, reason))
+    header = Header(at + 1, [tidy(cell) for cell in grid.rows[at]])
+    if at + 1 < len(grid.rows) and (both := _with_second_row(spec, header.headings, grid.rows[at + 1])):
+        header = Header(at + 2, both)
+    faults: list[Message] = []
+    used = _assign(spec, header, faults)
+    _spread_out(spec, header, used)
+    for position, match in used.items():
+        header.positions.setdefault(match.column.key, []).append(position)
+        if match.factor and match.factor != 1:
+            header.factors[match.column.key] = match.factor
+            reason = message(
+                "“{heading}” was converted (× {factor:.7g}).",
+                heading=header.headings[position],
+                factor=match.factor,
+            )
+            log.note(about(grid.source, reason))
+    given = {*header.positions, *(spec.spread or () if header.spread else ())}
+    faults += [
+        message(
+            "The column “{column}” ({key}) is missing. Add it or correct its heading; found: {headings}.",
+            column=Message(column.label),
+            key=column.key,
+            headings=some(filter(None, header.headings), 12),
+        )
+        for column in spec.columns
+        if column.required and column.key not in given
+    ]
+    if faults:
+        raise DataError(Problem(about(grid.source, fault, at + 1)) for fault in faults)
+    if titles := [" ".join(filter(None, map(tidy, row))) for row in grid.rows[:at] if "".join(row).strip()]:
+        reason = message(
+            "Rows above the headings left out: {count} ({text}).", count=len(titles), text=short(titles[0])
+        )
+        log.note(about(grid.source, reason))
+    return header

@@ -1,0 +1,166 @@
+"""Reads a case, or one table, from CSV files or from a workbook."""
+
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from confia.locale import Message, message
+from confia.model.case import Case
+from confia.model.kinds import KINDS
+from confia.model.problems import DataError
+from confia.model.tables import Kind, Row, TableSpec
+from confia.storage.formats import folder
+from confia.storage.formats.cells import understand
+from confia.storage.formats.delimited import read_delimited
+from confia.storage.formats.files import OLD_EXCEL_START, ZIP_START, decode, files_in, read_bytes
+from confia.storage.formats.grid import Grid, RawTable
+from confia.storage.formats.header import best_row
+from confia.storage.formats.headings import is_named
+from confia.storage.formats.layout import lay_out
+from confia.storage.formats.log import Imported, Log, about, some
+from confia.storage.formats.notes import NOTES, NOTES_TABLE, notes_in
+from confia.studies.options import Options
+
+if TYPE_CHECKING:
+    from confia.storage.formats.workbook import Workbook
+
+
+def _is_blank(grid: Grid) -> bool:
+    return not any(cell.strip() for row in grid.rows for cell in row)
+
+
+def _fit(spec: TableSpec, grid: Grid) -> int:
+    """How many of the table's columns the sheet has; 0 if it cannot be read as that table."""
+    try:
+        lay_out(spec, Grid(grid.source, grid.rows[: best_row(spec, grid.rows)[1] + 1]), Log())
+    except DataError:
+        return 0
+    return best_row(spec, grid.rows)[0]
+
+
+def _open_workbook(data: bytes, name: str) -> "Workbook":
+    from confia.storage.formats.workbook import Workbook
+
+    return Workbook(data, name)
+
+
+def _sheet_for(spec: TableSpec, book: "Workbook", log: Log) -> str:
+    """The sheet of that name, or the only one, or the only one with the table's headings."""
+    titles = [title for title in book.titles if is_named(spec, title)] or book.titles
+    if len(titles) > 1:
+        titles = [title for title in titles if _fit(spec, book.grid(title, Log()))]
+    if len(titles) != 1:
+        reason = message("It is not clear which sheet to read. Name one of them {key}.", key=spec.key)
+        raise DataError(about(book.name, reason))
+    if len(book.titles) > 1:
+        log.note(about(book.name, message("The sheet “{title}” was read.", title=titles[0])))
+    return titles[0]
+
+
+def _grid_in(path: Path, spec: TableSpec, log: Log) -> Grid:
+    data = read_bytes(path)
+    if data.startswith((ZIP_START, OLD_EXCEL_START)) or path.suffix.lower() in folder.WORKBOOK_SUFFIXES:
+        book = _open_workbook(data, path.name)
+        return book.grid(_sheet_for(spec, book, log), log)
+    return read_delimited(decode(data, path.name, log), path.name, spec)
+
+
+def read_rows(path: Path, spec: TableSpec, options: Options, log: Log) -> list[Row]:
+    return understand([lay_out(spec, _grid_in(path, spec, log), log)], options, log)[spec.key]
+
+
+def _read_tables(
+    kind: Kind,
+    holders: Mapping[str, Sequence[str]],
+    grid_of: Callable[[str, TableSpec], Grid],
+    options: Options,
+    log: Log,
+) -> dict[str, list[Row]]:
+    """`holders` names, by table key, the files or sheets that claim to hold it."""
+    tables: list[RawTable] = []
+    for spec in (spec for spec in kind.tables if spec.key in holders):
+        if len(holders[spec.key]) > 1:
+            log.fail(folder.given_twice(spec, holders[spec.key]))
+            continue
+        with log.collecting():
+            grid = grid_of(holders[spec.key][0], spec)
+            if not _is_blank(grid):
+                tables.append(lay_out(spec, grid, log))
+            elif spec.key == kind.marker:
+                log.fail(
+                    about(grid.source, message("It is empty. Save it again with its headings and rows."))
+                )
+            else:
+                log.warn(about(grid.source, message("It is empty, so the table has no rows.")))
+    return understand(tables, options, log)
+
+
+def _tell_left_out(names: Sequence[str], holders: Mapping[str, Sequence[str]], log: Log) -> None:
+    read = {name for group in holders.values() for name in group}
+    if others := [name for name in names if name not in read and not name.startswith(NOTES)]:
+        log.note(
+            message("Left out, since they are not tables of this case: {names}.", names=some(others, 12))
+        )
+
+
+def folder_kinds(files: Sequence[Path]) -> list[Kind]:
+    by_text = folder.kinds_among(folder.stems(files, folder.TEXT_SUFFIXES))
+    return by_text or folder.kinds_among(folder.stems(files, folder.SPARE_SUFFIXES))
+
+
+def read_folder(path: Path, options: Options, log: Log, chosen: Path | None = None) -> Imported:
+    """`chosen` is the table file that the user named; it settles the kind, and wins over a rival."""
+    files = files_in(path)
+    kinds = folder_kinds(files)
+    if chosen:
+        if not any(folder.table_named(kind, chosen.stem) for kind in KINDS.values()):
+            reason = message("The name is not that of a table. Name it like topology.csv, beside the others.")
+            raise DataError(about(chosen.name, reason))
+        kinds = [kind for kind in kinds if folder.table_named(kind, chosen.stem)]
+    kind = folder.one_kind(kinds, path)
+    spare, text = folder.stems(files, folder.SPARE_SUFFIXES), folder.stems(files, folder.TEXT_SUFFIXES)
+    holders = {
+        key: [file.name for file in group]
+        for named in (spare, text, {chosen: chosen.stem} if chosen else {})
+        for key, group in folder.tables_among(kind, named).items()
+    }
+    rows = _read_tables(kind, holders, lambda name, spec: _grid_in(path / name, spec, log), options, log)
+    _tell_left_out([file.name for file in sorted((*text, *spare))], holders, log)
+    notes: tuple[Message, ...] = ()
+    if (notes_file := path / f"{NOTES}.csv") in files:
+        with log.collecting():
+            notes = notes_in(_grid_in(notes_file, NOTES_TABLE, log).rows)
+    return log.finish(Case(kind, path.resolve().name, rows, notes))
+
+
+def _by_headings(kind: Kind, grids: Mapping[str, Grid]) -> dict[str, list[str]]:
+    """Sheets called Sheet1 or the like, each given to the table that it fits best."""
+    found: dict[str, list[str]] = {}
+    for title, grid in grids.items():
+        fits = {spec.key: fit for spec in kind.tables if (fit := _fit(spec, grid)) > 1}
+        best = [key for key, fit in fits.items() if fit == max(fits.values())]
+        if len(best) == 1:
+            found.setdefault(best[0], []).append(title)
+    return found
+
+
+def read_workbook(path: Path, options: Options, log: Log) -> Imported:
+    book = _open_workbook(read_bytes(path), path.name)
+    titles = {title: title for title in book.titles}
+    if kinds := folder.kinds_among(titles):
+        kind = folder.one_kind(kinds, path)
+        holders = folder.tables_among(kind, titles)
+    else:
+        grids = {title: book.grid(title, Log()) for title in titles}
+        found = {
+            key: _by_headings(kind, grids) | folder.tables_among(kind, titles) for key, kind in KINDS.items()
+        }
+        kinds = [kind for key, kind in KINDS.items() if kind.marker in found[key]]
+        kind = folder.one_kind(kinds, path)
+        holders = found[kind.key]
+        pairs = some((f"{group[0]} → {key}" for key, group in holders.items()), 12)
+        log.warn(about(path.name, message("Sheets were told by their headings: {pairs}.", pairs=pairs)))
+    rows = _read_tables(kind, holders, lambda title, spec: book.grid(title, log), options, log)
+    _tell_left_out(book.titles, holders, log)
+    notes = notes_in(book.grid(NOTES, log).rows) if NOTES in titles else ()
+    return log.finish(Case(kind, path.stem, rows, notes))
