@@ -1,9 +1,9 @@
 """The tables of a distribution circuit."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
 
-from confia.locale import N_, Message, message
+from confia.locale import N_, message
 from confia.model.fields import Choice, Type
 from confia.model.problems import Problem
 from confia.model.tables import Column, Kind, Reference, Row, TableSpec
@@ -48,11 +48,6 @@ def _element(allowed: tuple[str, ...] = (), needed: tuple[str, ...] = ()) -> Col
     return replace(_ID, refers=Reference("topology", "id", allowed, needed, wrong_type, on_delete="drop row"))
 
 
-def _feeds_itself(row: Mapping[str, str]) -> Iterator[tuple[str, Message]]:
-    if row["id"] in row["fed_by"].split():
-        yield "fed_by", message("{name} feeds itself. Name the element upstream of it.", name=row["id"])
-
-
 TOPOLOGY = TableSpec(
     key="topology",
     label=N_("Topology"),
@@ -71,6 +66,7 @@ TOPOLOGY = TableSpec(
                 "id",
                 allowed=tuple(choice.code for choice in ELEMENT_TYPES if choice.code != "TD"),
                 wrong_type=N_("{value} is a TD, which feeds nothing. Name the element that feeds {value}."),
+                names_itself=N_("{name} feeds itself. Name the element upstream of it."),
                 forward=True,
             ),
         ),
@@ -78,7 +74,6 @@ TOPOLOGY = TableSpec(
     ),
     unique=("id",),
     type_column="type",
-    row_rule=_feeds_itself,
     example="2 3 4 0 0 0 la",
 )
 

@@ -128,6 +128,15 @@ class Field(Quantity):
             return self._date_fault(text)
         return None
 
+    def faults(self, texts: set[str]) -> dict[str, Message]:
+        """`fault` for many texts. Ids are mostly all different, so they are passed in one go."""
+        if self.type in (Type.TEXT, Type.IDS):
+            return {}
+        joined = "".join(texts)
+        if self.type is Type.ID and "0" not in texts and joined.split() == [joined]:
+            return {}
+        return {text: fault for text in texts if text and (fault := self.fault(text))}
+
     def _date_fault(self, text: str) -> Message | None:
         try:
             if self.type is Type.DATE:

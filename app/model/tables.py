@@ -33,6 +33,8 @@ class Reference:
     needed: tuple[str, ...] = ()
     # Catalogue key with {value}, {type} and {allowed}, for a target that is not allowed.
     wrong_type: str = ""
+    # Catalogue key with {name}, for a row that may not name itself.
+    names_itself: str = ""
     # A typed row may name a target that is not entered yet.
     forward: bool = False
     # What deleting the target does to a row that names it.

@@ -29,7 +29,7 @@ def _unquoted(word: str) -> str:
 
 
 def read_row(spec: TableSpec, line: str) -> Row:
-    """The cleaned cells of a line. Only a surplus of values is refused here; the validator judges the rest."""
+    """The cleaned cells of a line. Only surplus values are refused here; the validator judges the rest."""
     named: dict[str, str] = {}
     values: list[str] = []
     if "\t" in line.strip():
@@ -89,7 +89,11 @@ def heading_keys(spec: TableSpec, line: str) -> list[str | None] | None:
 def _units_agree(spec: TableSpec, keys: list[str | None], line: str) -> bool:
     for key, cell in zip(keys, line.split("\t"), strict=True):
         unit = re.search(r"[(\[](.*)[)\]]", cell)
-        if key and unit and fold(unit[1]) not in {fold(translate(spec.column(key).unit, c)) for c in LANGUAGES}:
+        if (
+            key
+            and unit
+            and fold(unit[1]) not in {fold(translate(spec.column(key).unit, c)) for c in LANGUAGES}
+        ):
             return False
     return True
 
@@ -106,7 +110,11 @@ def under_headings(spec: TableSpec, keys: list[str | None], line: str) -> str:
 def row_line(spec: TableSpec, row: Row) -> str:
     """The line that would be typed for a row."""
     typed = [
-        (cell or "0") if column.type is Type.IDS else f'"{cell}"' if " " in cell or cell == SKIP else cell or SKIP
+        (cell or "0")
+        if column.type is Type.IDS
+        else f'"{cell}"'
+        if " " in cell or cell == SKIP
+        else cell or SKIP
         for column, cell in zip(spec.columns, row, strict=True)
     ]
     while typed and typed[-1] == SKIP:

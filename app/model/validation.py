@@ -1,6 +1,8 @@
 """The one validator, for whole cases and for single rows as they are typed."""
 
 from collections.abc import Callable, Iterator, Mapping
+from itertools import compress
+from operator import contains
 from typing import Any, TypeVar
 
 import numpy as np
@@ -47,6 +49,12 @@ def reference_fault(target: TableSpec, reference: Reference, name: str, type_: s
 
 def _type_is_wrong(spec: TableSpec, type_: str) -> bool:
     return spec.type_column is not None and cell_fault(spec.column(spec.type_column), type_) is not None
+
+
+def self_reference_fault(column: Column, text: str, name: str) -> Message | None:
+    if column.refers and column.refers.names_itself and name in named_in(column, text):
+        return Message(column.refers.names_itself, {"name": name})
+    return None
 
 
 def row_rule_faults(spec: TableSpec, row: Row) -> list[tuple[str, Message]]:
@@ -134,8 +142,11 @@ class CheckedCase:
         for column in spec.columns:
             texts = self.texts(spec.key, column.key)
             distinct = set(texts)
-            faults = {text: [fault] for text in distinct if (fault := cell_fault(column, text))}
+            faults = {text: [fault] for text, fault in column.faults(distinct).items()}
+            if "" in distinct and (fault := cell_fault(column, "")):
+                faults[""] = [fault]
             if column.refers:
+                yield from self._self_references(spec, column, column.refers)
                 faults |= self._reference_faults(column, column.refers, distinct - faults.keys())
             for row, text in enumerate(texts if faults else ()):
                 for fault in faults.get(text, ()):
@@ -156,18 +167,33 @@ class CheckedCase:
         target = self.case.schema.table(reference.table)
         rows = self.rows_by(target.key, reference.column)
         types = self.texts(target.key, target.type_column) if target.type_column else None
+        names = set(" ".join(texts).split()) if column.type is Type.IDS else texts - {""}
+        suspect = names.difference(rows)
+        if types and reference.allowed:
+            unfit = set(types).difference(reference.allowed)
+            of_unfit_type = compress(self.texts(target.key, reference.column), map(unfit.__contains__, types))
+            suspect |= names.intersection(of_unfit_type)
         faults: dict[str, list[Message]] = {}
-        for text in texts:
-            for name in named_in(column, text):
+        for text in texts if suspect else ():
+            for name in filter(suspect.__contains__, named_in(column, text)):
                 row = rows.get(name)
                 type_ = None if row is None else types[row] if types else ""
                 if fault := reference_fault(target, reference, name, type_):
                     faults.setdefault(text, []).append(fault)
         return faults
 
+    def _self_references(self, spec: TableSpec, column: Column, reference: Reference) -> Iterator[Problem]:
+        if reference.names_itself:
+            texts, names = self.texts(spec.key, column.key), self.texts(spec.key, reference.column)
+            for row in compress(range(len(texts)), map(contains, texts, names)):
+                if fault := self_reference_fault(column, texts[row], names[row]):
+                    yield self.problem(spec.key, row, column.key, fault)
+
     def _duplicates(self, spec: TableSpec) -> Iterator[Problem]:
         rows = self.case.rows[spec.key]
-        if not spec.unique or len(set(map(spec.identity, rows))) == len(rows):
+        if (
+            len(spec.unique) == 1 and len(self.rows_by(spec.key, spec.unique[0])) == len(rows)
+        ) or not spec.unique:
             return
         first: dict[object, int] = {}
         for at, row in enumerate(rows):

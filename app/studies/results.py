@@ -69,6 +69,8 @@ class ResultTable:
     prominent: bool = True
     # The column that is drawn as bars, and that puts the largest first when the table is cut.
     rank_by: str | None = None
+    # Columns whose sums are shown under the table.
+    totals: tuple[str, ...] = ()
     chart: Chart | None = None
     # Each row has a table behind it: see Method.explain.
     explained: bool = False

@@ -1,0 +1,1 @@
+"""Reliability of distribution circuits. docs/method-distribution.md gives the method."""

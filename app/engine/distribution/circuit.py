@@ -1,0 +1,74 @@
+"""A circuit as arrays."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.intp]
+Flags = NDArray[np.bool_]
+
+HOURS_PER_YEAR = 8760.0
+NONE = -1
+
+
+@dataclass(frozen=True)
+class Wiring:
+    """Element `fed[k]` lists element `feeder[k]`. The flags are by element."""
+
+    feeder: Ints
+    fed: Ints
+    is_source: Flags
+    is_tie: Flags
+
+
+@dataclass(frozen=True)
+class Components:
+    """By element; rates are per year, for the whole element."""
+
+    rate_normal: Floats
+    rate_adverse: Floats
+    repair_h: Floats
+    maintenance_rate: Floats
+    maintenance_h: Floats
+    # To open it, or to close it if it is a tie; infinite for what cannot be switched.
+    switching_h: Floats
+    # The share of the faults below it that it clears; 0 for what is no protective device.
+    clearing: Floats
+
+
+@dataclass(frozen=True)
+class Loads:
+    """By load point."""
+
+    element: Ints
+    tie: Ints  # an element, or NONE
+    customers: Floats
+    kva: Floats
+    mean_kva: Floats
+    mean_kw: Floats
+
+
+@dataclass(frozen=True)
+class Weather:
+    """The mean lengths of the spells."""
+
+    normal_h: float
+    adverse_h: float
+
+    @property
+    def adverse_share(self) -> float:
+        return self.adverse_h / (self.normal_h + self.adverse_h)
+
+    def mean_rate(self, components: Components) -> Floats:
+        share = self.adverse_share
+        return (1 - share) * components.rate_normal + share * components.rate_adverse
+
+
+class TooMeshed(Exception):
+    """The closed loops at an element would take too long to analyse."""
+
+    def __init__(self, element: int) -> None:
+        super().__init__(element)
+        self.element = element

@@ -1,0 +1,37 @@
+"""The customer and CIER indices."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from confia.engine.distribution.circuit import HOURS_PER_YEAR, Floats, Loads
+
+
+def ratio(top: ArrayLike, bottom: ArrayLike) -> Floats:
+    """NaN where it is undefined."""
+    with np.errstate(over="ignore"):
+        return np.asarray(np.divide(top, np.where(np.asarray(bottom) > 0, bottom, np.nan)), dtype=float)
+
+
+def system_indices(loads: Loads, failure_rate: Floats, unavailability_h: Floats) -> dict[str, float]:
+    saifi, saidi, fi, ti = (
+        float(ratio((values * weight).sum(), weight.sum()))
+        for weight in (loads.customers, loads.mean_kva)
+        for values in (failure_rate, unavailability_h)
+    )
+    return {
+        "saifi": saifi,
+        "saidi": saidi,
+        "caidi": float(ratio(saidi, saifi)),
+        "asai": 1 - saidi / HOURS_PER_YEAR,
+        "asui": saidi / HOURS_PER_YEAR,
+        "max_failure_rate": float(failure_rate.max()),
+        "fi": fi,
+        "di": float(ratio(ti, fi)),
+        "ti": ti,
+        "ens_kwh": float((unavailability_h * loads.mean_kw).sum()),
+    }
+
+
+def chance_to_outlast(duration_h: Floats, limit_h: float) -> Floats:
+    """Interruptions of no length outlast nothing."""
+    return np.where(duration_h == 0, 0, np.exp(-ratio(limit_h, duration_h)))

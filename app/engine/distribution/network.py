@@ -1,0 +1,37 @@
+"""A circuit made ready for calculation."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+from confia.engine.distribution.circuit import Components, Ints, Loads, Weather, Wiring
+from confia.engine.distribution.clearing import Reach, all_reaches
+from confia.engine.distribution.lanes import Lanes, tie_lanes
+from confia.engine.distribution.supply import Supply
+from confia.engine.distribution.transfer import Chances, transfer_chances
+from confia.engine.distribution.tree import Tree, build_tree
+
+
+@dataclass(frozen=True)
+class Network:
+    wiring: Wiring
+    supply: Supply
+    components: Components
+    loads: Loads
+    weather: Weather
+
+    @cached_property
+    def tree(self) -> Tree:
+        return build_tree(self.wiring, self.supply, self.components, self.weather)
+
+    @cached_property
+    def reach(self) -> Reach:
+        return all_reaches(self.tree)
+
+    @cached_property
+    def load_nodes(self) -> Ints:
+        return self.tree.node[self.loads.element]
+
+    def transfers(self) -> Iterator[tuple[Lanes, Chances]]:
+        for lanes in tie_lanes(self.tree, self.supply, self.loads):
+            yield lanes, transfer_chances(self.tree, self.reach, lanes, self.components.switching_h)

@@ -1,0 +1,54 @@
+"""The expected values of a circuit's indices."""
+
+import numpy as np
+
+from confia.engine.distribution.indices import chance_to_outlast, ratio, system_indices
+from confia.engine.distribution.outages import reliability
+from confia.locale import message
+from confia.model.validation import CheckedCase
+from confia.studies.distribution import quantities as q
+from confia.studies.distribution.arrays import network_of
+from confia.studies.distribution.fault_table import fault_table
+from confia.studies.options import Options
+from confia.studies.progress import Progress
+from confia.studies.results import Result, ResultTable
+
+
+def expected_values(data: CheckedCase, options: Options, progress: Progress) -> Result:
+    progress(None, message("Following each fault through the circuit"))
+    network = network_of(data, options)
+    loads, found = network.loads, reliability(network, options["transfer"])
+    duration_h = ratio(found.unavailability_h, found.failure_rate)
+    load_points = ResultTable.of(
+        "load_points",
+        message("Load points"),
+        {
+            q.POINT: data.texts("transformers", "id"),
+            q.CUSTOMERS: loads.customers.astype(np.int64),
+            q.RATE: found.failure_rate,
+            q.DURATION: duration_h,
+            q.UNAVAILABILITY: found.unavailability_h,
+            q.P_EXCEED: chance_to_outlast(duration_h, options["max_outage_h"]),
+            q.ENS: found.unavailability_h * loads.mean_kw,
+        },
+        rank_by=q.UNAVAILABILITY.key,
+        explained=True,
+    )
+    counted = np.flatnonzero(found.customer_interruptions + found.energy_kwh)
+    contributions = ResultTable.of(
+        "contributions",
+        message("Contributors"),
+        {
+            q.ELEMENT: np.array(data.texts("topology", "id"), dtype=object)[counted],
+            q.TYPE: np.array(data.texts("topology", "type"), dtype=object)[counted],
+            q.SAIFI: ratio(found.customer_interruptions[counted], loads.customers.sum()),
+            q.SAIDI: ratio(found.customer_hours[counted], loads.customers.sum()),
+            q.ENS: found.energy_kwh[counted],
+        },
+        rank_by=(q.SAIDI if loads.customers.any() else q.ENS).key,
+    )
+    tables = [contributions, load_points]
+    if options.get("load_point"):
+        tables.append(fault_table(data, options, options["load_point"]))
+    system = system_indices(loads, found.failure_rate, found.unavailability_h)
+    return Result(indices=q.SYSTEM, system=system, tables=tables)

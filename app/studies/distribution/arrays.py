@@ -1,0 +1,112 @@
+"""From a circuit's tables to the engine's arrays. Names that are not known become NONE."""
+
+from collections.abc import Iterable
+from itertools import repeat
+
+import numpy as np
+
+from confia.engine.distribution.circuit import NONE, Components, Flags, Floats, Ints, Loads, Weather, Wiring
+from confia.engine.distribution.network import Network
+from confia.engine.distribution.supply import Supply, trace_supply
+from confia.model.distribution import ELEMENT_TYPES, PROTECTIVE_TYPES
+from confia.model.validation import CheckedCase
+from confia.studies.options import Options
+
+RATE_COLUMNS = (
+    "failure_rate_normal",
+    "failure_rate_adverse",
+    "repair_h",
+    "maintenance_rate",
+    "maintenance_h",
+)
+
+_TYPE_NUMBERS = {choice.code: number for number, choice in enumerate(ELEMENT_TYPES)}
+
+
+def elements_named(data: CheckedCase, names: Iterable[str]) -> Ints:
+    return np.fromiter(map(data.rows_by("topology", "id").get, names, repeat(NONE)), np.intp)
+
+
+def _type_numbers(codes: Iterable[str]) -> Ints:
+    return np.fromiter(map(_TYPE_NUMBERS.get, codes, repeat(NONE)), np.intp)
+
+
+def _types(data: CheckedCase) -> Ints:
+    return _type_numbers(data.texts("topology", "type"))
+
+
+def is_of_type(data: CheckedCase, *codes: str) -> Flags:
+    return np.isin(data.derived(_types), _type_numbers(codes))
+
+
+def wiring_of(data: CheckedCase) -> Wiring:
+    cells = data.texts("topology", "fed_by")
+    names = " ".join(cells).split()
+    # Cells hold their ids parted by single spaces; counting those is far quicker than splitting each.
+    counts = np.fromiter(map(str.count, cells, repeat(" ")), np.intp) + np.fromiter(map(bool, cells), bool)
+    if counts.sum() != len(names):
+        counts = np.fromiter(map(len, map(str.split, cells)), np.intp)
+    feeder, fed = elements_named(data, names), np.repeat(np.arange(len(cells)), counts)
+    known = (feeder != NONE) & (feeder != fed)
+    return Wiring(feeder[known], fed[known], is_of_type(data, "SE"), is_of_type(data, "ST"))
+
+
+def supply_of(data: CheckedCase) -> Supply:
+    return trace_supply(data.derived(wiring_of))
+
+
+def components_of(data: CheckedCase) -> Components:
+    types = data.derived(_types)
+    overridden = elements_named(data, data.texts("overrides", "id"))
+
+    def with_overrides(values: Floats, column: str) -> Floats:
+        given = data.numbers("overrides", column)
+        values[overridden[~np.isnan(given)]] = given[~np.isnan(given)]
+        return values
+
+    def inherited(column: str) -> Floats:
+        by_type = np.zeros(len(ELEMENT_TYPES))
+        by_type[_type_numbers(data.texts("indco", "type"))] = data.numbers("indco", column, empty=0)
+        return with_overrides(by_type[types], column)
+
+    normal, adverse, repair_h, maintenance, maintenance_h = map(inherited, RATE_COLUMNS)
+    length = np.ones(len(types))
+    length[elements_named(data, data.texts("lines", "id"))] = data.numbers("lines", "length_km")
+    protective = is_of_type(data, *PROTECTIVE_TYPES)
+    switching_h = np.where(protective, 0, np.inf)
+    switching_h[elements_named(data, data.texts("switches", "id"))] = data.numbers("switches", "switching_h")
+    clearing = with_overrides(protective.astype(float), "clearing_probability")
+    return Components(
+        normal * length,
+        adverse * length,
+        repair_h,
+        maintenance * length,
+        maintenance_h,
+        switching_h,
+        clearing,
+    )
+
+
+def loads_of(data: CheckedCase) -> Loads:
+    kva, given_kw = data.numbers("transformers", "kva"), data.numbers("transformers", "load_kw")
+    mean_kva = kva * data.numbers("transformers", "use_factor")
+    return Loads(
+        element=elements_named(data, data.texts("transformers", "id")),
+        tie=elements_named(data, data.texts("transformers", "transfer")),
+        customers=data.numbers("transformers", "customers"),
+        kva=kva,
+        mean_kva=mean_kva,
+        mean_kw=np.where(np.isnan(given_kw), mean_kva, given_kw),
+    )
+
+
+def network_of(data: CheckedCase, options: Options) -> Network:
+    """For a case without errors."""
+    weather = Weather(options["normal_weather_h"], options["adverse_weather_h"])
+    parts = (
+        data.derived(wiring_of),
+        data.derived(supply_of),
+        data.derived(components_of),
+        data.derived(loads_of),
+    )
+    return Network(*parts, weather)

@@ -1,0 +1,27 @@
+"""What the results of a distribution study mean."""
+
+from confia.locale import N_
+from confia.model.fields import Quantity
+
+_PER_YEAR, _HOURS, _HOURS_A_YEAR = N_("1/yr"), N_("h"), N_("h/yr")
+
+SAIFI = Quantity("saifi", N_("SAIFI"), _PER_YEAR, N_("Interruptions of the average customer"))
+SAIDI = Quantity("saidi", N_("SAIDI"), _HOURS_A_YEAR, N_("Time without supply of the average customer"))
+CAIDI = Quantity("caidi", N_("CAIDI"), _HOURS, N_("Mean length of an interruption"))
+ASAI = Quantity("asai", N_("ASAI"), help=N_("Share of the time with supply"))
+ASUI = Quantity("asui", N_("ASUI"), help=N_("Share of the time without supply"))
+MAX_RATE = Quantity("max_failure_rate", N_("λ max"), _PER_YEAR, N_("Interruptions of the worst load point"))
+FI = Quantity("fi", N_("FI"), _PER_YEAR, N_("CIER: interruptions of the average kVA"))
+DI = Quantity("di", N_("DI"), _HOURS, N_("CIER: mean length of an interruption"))
+TI = Quantity("ti", N_("TI"), _HOURS_A_YEAR, N_("CIER: time without supply of the average kVA"))
+ENS = Quantity("ens_kwh", N_("ENS"), N_("kWh/yr"), N_("Energy not supplied"))
+SYSTEM = (SAIFI, SAIDI, CAIDI, ASAI, ASUI, MAX_RATE, FI, DI, TI, ENS)
+
+POINT = Quantity("id", N_("Point"), help=N_("The load point's number."))
+ELEMENT = Quantity("id", N_("Element"), help=N_("The element that fails."))
+TYPE = Quantity("type", N_("Type"), help=N_("The kind of element."))
+CUSTOMERS = Quantity("customers", N_("Customers"), help=N_("How many customers it supplies."))
+RATE = Quantity("failure_rate", N_("λ"), _PER_YEAR, N_("Interruptions a year."))
+DURATION = Quantity("duration_h", N_("r"), _HOURS, N_("Mean length of an interruption"))
+UNAVAILABILITY = Quantity("unavailability_h", N_("U"), _HOURS_A_YEAR, N_("Time without supply: λ × r."))
+P_EXCEED = Quantity("p_exceed", N_("P(> t)"), help=N_("The chance that an interruption lasts longer than t."))
