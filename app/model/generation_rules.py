@@ -46,6 +46,11 @@ def states_by_unit(data: CheckedCase) -> dict[tuple[str, str], list[int]]:
     return found
 
 
+def series_numbers(data: CheckedCase) -> NDArray[np.float64]:
+    """The hours and the loads of the hourly table, as two rows."""
+    return np.array([data.numbers("load_series", key) for key in ("hour", "load_mw")])
+
+
 def tie_ends(data: CheckedCase) -> list[tuple[str, str]]:
     return list(zip(data.texts("ties", "from_area"), data.texts("ties", "to_area"), strict=True))
 
@@ -166,7 +171,7 @@ def _levels(data: CheckedCase) -> Iterator[Problem]:
 
 
 def _series(data: CheckedCase) -> Iterator[Problem]:
-    hours, texts = data.numbers("load_series", "hour"), data.texts("load_series", "hour")
+    hours, texts = data.derived(series_numbers)[0], data.texts("load_series", "hour")
     groups = _join(data)[0]
     spans: dict[str, tuple[str, float, float]] = {}
     for area, listed in rows_by_area(data, "load_series").items():

@@ -1,0 +1,55 @@
+"""Areas joined without loops, seen from the one being studied, and the help that reaches it."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import reduce
+
+from confia.engine.generation.convolution import added
+from confia.engine.generation.states import States, Ticks, firm, smaller_of
+
+
+@dataclass(frozen=True, eq=False)
+class Neighbour:
+    """An area that lends its surplus over `tie`, after taking what the areas `behind` it offer."""
+
+    tie: States
+    capacity: States
+    # Minus the load when it is random; `series` is the load when it is hourly.
+    load: States
+    series: Ticks | None
+    behind: tuple["Neighbour", ...]
+
+    @property
+    def is_hourly(self) -> bool:
+        return any(area.series is not None for area in everyone([self]))
+
+    def load_at(self, hour: int) -> int:
+        return 0 if self.series is None else int(self.series[hour])
+
+    def spare(self, help_: States, floor: int, ceiling: int) -> States:
+        """Capacity and help less the random load, held between two values."""
+        return added(self.capacity, added(self.load, help_), within=(floor, ceiling))
+
+    def offer(self, hour: int) -> States:
+        """The equivalent assisting unit: min(surplus, available tie capacity)."""
+        load = self.load_at(hour)
+        surplus = self.spare(help_from(self.behind, hour), load, load + self.tie.highest).shifted(-load)
+        return smaller_of(surplus, self.tie)
+
+
+def everyone(neighbours: Sequence[Neighbour]) -> Iterator[Neighbour]:
+    for neighbour in neighbours:
+        yield neighbour
+        yield from everyone(neighbour.behind)
+
+
+def hourly_loads(neighbours: Sequence[Neighbour]) -> list[Ticks]:
+    return [area.series for area in everyone(neighbours) if area.series is not None]
+
+
+def help_from(neighbours: Sequence[Neighbour], hour: int = 0) -> States:
+    return reduce(added, [neighbour.offer(hour) for neighbour in neighbours] or [firm()])
+
+
+def knows_frequency(neighbours: Sequence[Neighbour]) -> bool:
+    return all(area.tie.has_frequency and area.capacity.has_frequency for area in everyone(neighbours))

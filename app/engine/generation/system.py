@@ -1,0 +1,89 @@
+"""Areas and ties together: indices under an uncertain forecast, and the load that an area can carry."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from statistics import NormalDist
+
+import numpy as np
+
+from confia.engine.generation.areas import Area, Indices, Outcome
+from confia.engine.generation.convolution import Pulse, unheard
+from confia.engine.generation.elements import OutageTable
+from confia.engine.generation.network import Neighbour
+from confia.engine.generation.states import TICKS_PER_MW, States
+
+# The load that an area can carry is found to 1 kW.
+RESOLUTION = TICKS_PER_MW // 1000
+
+
+def forecast_classes(deviation: float) -> list[tuple[float, float]]:
+    """(load factor, probability): a normal error in seven classes, each one standard deviation wide."""
+    if not deviation:
+        return [(1.0, 1.0)]
+    edges = [0.0, *(NormalDist().cdf(step + 0.5) for step in range(-3, 3)), 1.0]
+    return [(1 + step * deviation, high - low) for step, (low, high) in enumerate(pairwise(edges), -3)]
+
+
+@dataclass(frozen=True, eq=False)
+class System:
+    areas: Mapping[str, Area]
+    # The lines between two areas. There are no loops.
+    ties: Mapping[tuple[str, str], OutageTable]
+    # The standard deviation of the load forecast, as a share of the load. All areas err together.
+    deviation: float = 0.0
+
+    def isolated(self) -> "System":
+        return replace(self, ties={})
+
+    def tied_to(self, name: str) -> dict[str, States]:
+        return {
+            one if other == name else other: tie.available
+            for (one, other), tie in self.ties.items()
+            if name in (one, other)
+        }
+
+    def neighbours(self, name: str, towards: str | None = None) -> dict[str, Neighbour]:
+        """Those that can help an area, leaving out the one that it is itself helping."""
+        return {
+            other: self.areas[other].lending(tie, tuple(self.neighbours(other, name).values()))
+            for other, tie in self.tied_to(name).items()
+            if other != towards and tie.highest > 0
+        }
+
+    def outcomes(
+        self, name: str, extra: int = 0, counting: bool = True, pulse: Pulse = unheard
+    ) -> list[Outcome]:
+        """One for each forecast class, with `extra` load in the area. Without `counting`, no frequencies."""
+        found = []
+        for factor, _ in forecast_classes(self.deviation):
+            areas = {key: area.with_load(factor, extra * (key == name)) for key, area in self.areas.items()}
+            neighbours = list(replace(self, areas=areas).neighbours(name).values())
+            found.append(areas[name].outcome(neighbours, counting, pulse))
+        return found
+
+    def expected(self, outcomes: list[Outcome]) -> Outcome:
+        """The forecast error lasts the whole period, so frequencies average like the rest."""
+        chances = [chance for _, chance in forecast_classes(self.deviation)]
+        indices, risk = (np.average(np.array(part), 0, chances) for part in zip(*outcomes, strict=True))
+        return Outcome(Indices(*np.maximum(indices, 0).tolist()), risk)
+
+
+def carried_load(risk_at: Callable[[int], float], target: float, start: int, stride: int) -> int:
+    """The most extra load that keeps a rising risk within the target, which some load must exceed."""
+
+    def is_within(steps: int) -> bool:
+        # Tables built in another order differ in their last digits.
+        return risk_at(steps * RESOLUTION) <= target * (1 + 1e-10)
+
+    low, gap = start // RESOLUTION, max(1, math.ceil(stride / RESOLUTION))
+    while not is_within(low):
+        low, gap = low - gap, 2 * gap
+    while is_within(low + gap):
+        low, gap = low + gap, 2 * gap
+    high = low + gap
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (middle, high) if is_within(middle) else (low, middle)
+    return low * RESOLUTION

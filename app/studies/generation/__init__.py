@@ -1,0 +1,1 @@
+"""Generation adequacy studies."""

@@ -1,0 +1,46 @@
+"""What can be calculated for a generation system."""
+
+from confia.locale import N_
+from confia.studies.analysis import Analysis, Method
+from confia.studies.generation import adequacy, elcc, levels, rates
+from confia.studies.generation.options import ELCC_OPTIONS, LEVELS_OPTIONS, RUN_OPTIONS
+
+METHOD = Method(
+    analyses=(
+        Analysis(
+            key="run",
+            label=N_("Calculate adequacy"),
+            help=N_("Probability, frequency and duration of loss of load, isolated and interconnected."),
+            options=RUN_OPTIONS,
+            calculate=adequacy.calculate,
+            forewarn=adequacy.forewarn,
+            examples=("granda-two-area", "ecuador-1986 --area north --tie-capacity-mw 200"),
+        ),
+        Analysis(
+            key="elcc",
+            label=N_("Load-carrying capability"),
+            help=N_("The extra load that a unit or a tie lets an area carry at the same risk (ELCC)."),
+            options=ELCC_OPTIONS,
+            calculate=elcc.calculate,
+            examples=("rts79-hourly --unit U400", "granda-two-area --tie A-B --index eens"),
+        ),
+        Analysis(
+            key="levels",
+            label=N_("Build load levels"),
+            help=N_("Builds the two-level load from recorded daily peaks and lows."),
+            options=LEVELS_OPTIONS,
+            calculate=levels.calculate,
+            reads=("daily_load",),
+            examples=("ecuador-1986 --area north --edges 280,320,340",),
+        ),
+        Analysis(
+            key="rates",
+            label=N_("Estimate unit rates"),
+            help=N_("Estimates the failure and repair rates of the units from their outage records."),
+            options=(),
+            calculate=rates.calculate,
+            reads=("outage_records",),
+            examples=("ecuador-2005",),
+        ),
+    )
+)

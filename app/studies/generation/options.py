@@ -1,0 +1,152 @@
+"""The options of the generation studies."""
+
+from dataclasses import replace
+
+from confia.locale import N_
+from confia.model.fields import Choice, Type
+from confia.model.generation_rules import MAX_MW
+from confia.studies.options import Option
+
+AREA = Option(
+    "area",
+    N_("Area"),
+    help=N_("The area to study. If empty, every area is reported and the first gives the system's indices."),
+    type=Type.TEXT,
+    names_from=("units", "area"),
+)
+ISOLATED = Option(
+    "isolated",
+    N_("Isolated"),
+    help=N_("Leave out the ties, so that each area relies on its own units."),
+    type=Type.FLAG,
+    default=False,
+)
+EXPOSURE = Option(
+    "exposure",
+    N_("Exposure"),
+    help=N_("The share of the day at peak load, for every area. If empty, each area keeps its own."),
+    above=0,
+    below=1,
+    asked=True,
+)
+TIE_CAPACITY = Option(
+    "tie_capacity_mw",
+    N_("Total tie capacity"),
+    N_("MW"),
+    N_("Scales all ties in proportion to this total. If empty, they keep their capacities."),
+    at_least=0,
+    at_most=MAX_MW,
+    asked=True,
+)
+ROUND = Option(
+    "round_mw",
+    N_("Rounding step"),
+    N_("MW"),
+    N_("Rounds each outage table to multiples of this. If empty, the tables are exact."),
+    at_least=0,
+    at_most=MAX_MW,
+    asked=True,
+)
+TRUNCATE = Option(
+    "truncate",
+    N_("Truncation probability"),
+    help=N_("Ends each outage table where the cumulative probability falls below this, such as 1e-8."),
+    at_least=0,
+    below=1,
+)
+RISK = Option(
+    "risk",
+    N_("Risk for the required reserve"),
+    help=N_("The accepted probability that the outage exceeds the reserve."),
+    at_least=0,
+    below=1,
+    default=0.01,
+)
+UNCERTAINTY = Option(
+    "load_uncertainty_pct",
+    N_("Load forecast uncertainty"),
+    "%",
+    N_("The standard deviation of a normal error in all loads, taken in seven classes."),
+    at_least=0,
+    at_most=33,
+)
+TABLE_ROWS = Option(
+    "table_rows",
+    N_("Most rows in a table of states"),
+    help=N_("A longer table lists evenly spaced states. The indices always use all of them."),
+    type=Type.INTEGER,
+    at_least=10,
+    default=5000,
+    recorded=False,
+)
+RUN_OPTIONS = (AREA, ISOLATED, EXPOSURE, TIE_CAPACITY, ROUND, TRUNCATE, RISK, UNCERTAINTY, TABLE_ROWS)
+
+UNIT = Option(
+    "unit",
+    N_("Unit"),
+    help=N_("The name of the unit to value. With no unit and no tie, all those of the area are valued."),
+    type=Type.TEXT,
+    names_from=("units", "name"),
+    asked=True,
+)
+TIE = Option(
+    "tie",
+    N_("Tie"),
+    help=N_("The tie to value: its row number, or its areas as in A-B."),
+    type=Type.TEXT,
+    asked=True,
+)
+ELCC_OPTIONS = (
+    UNIT,
+    TIE,
+    replace(AREA, help=N_("The area whose load grows. If empty: that of the unit or tie, else the first.")),
+    Option(
+        "index",
+        N_("Index held constant"),
+        help=N_("The measure of risk that must not get worse as the load grows."),
+        type=Type.CHOICE,
+        choices=(
+            Choice("lole_h", N_("LOLE in hours"), ("lole", "lolp")),
+            Choice("lole_days", N_("LOLE in days")),
+            Choice("eens_mwh", N_("EENS"), ("eens",)),
+        ),
+        default="lole_h",
+    ),
+    ISOLATED,
+    *(replace(option, asked=False) for option in (EXPOSURE, TIE_CAPACITY, ROUND, UNCERTAINTY)),
+)
+
+RECORDED_AREA = replace(
+    AREA,
+    help=N_("The area whose levels are built. If empty: every area with daily loads."),
+    names_from=("daily_load", "area"),
+    asked=True,
+)
+EDGES = Option(
+    "edges",
+    N_("Interval edges"),
+    N_("MW"),
+    N_("The loads at which intervals begin, such as 280 320 340. If empty, the intervals are equally wide."),
+    type=Type.TEXT,
+    asked=True,
+)
+LEVELS_OPTIONS = (
+    RECORDED_AREA,
+    EDGES,
+    Option(
+        "intervals",
+        N_("Number of intervals"),
+        help=N_("Into how many equal parts the range of the peaks is cut when no edges are given."),
+        type=Type.INTEGER,
+        at_least=1,
+        at_most=1000,
+        default=5,
+    ),
+    Option(
+        "whole_mw",
+        N_("Round to whole MW"),
+        help=N_("Round the proposed loads to whole MW, as Granda does."),
+        type=Type.FLAG,
+        default=False,
+    ),
+)
