@@ -1,4 +1,4 @@
-"""The tables of a composite network. Impedances are per unit on 100 MVA; what a DC study needs comes first."""
+"""The tables of a composite network, per unit on 100 MVA. What a DC study needs comes first in a row."""
 
 from collections.abc import Iterator, Mapping
 

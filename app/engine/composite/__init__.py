@@ -1,0 +1,1 @@
+"""Composite generation-transmission adequacy: arrays in, arrays out."""

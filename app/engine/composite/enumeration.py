@@ -1,0 +1,90 @@
+"""State enumeration, order by order, with minimal cut states."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from confia.engine.composite.components import Counts
+from confia.engine.composite.findings import Findings, Shortlist
+from confia.engine.composite.levels import Failures
+from confia.engine.composite.measures import LOLP, Ledger, measure, repairs
+from confia.engine.composite.network import Floats
+from confia.engine.composite.ranking import selected
+from confia.engine.composite.verdict import Cause
+from confia.engine.composite.work import Executor, System, Worker
+
+
+@dataclass
+class Enumeration:
+    findings: Findings
+    states: int = 0
+    failed_states: int = 0
+    # Merged states passed so far, selected or not.
+    done: int = 0
+    coverage: float = 0.0
+    intact: Failures | None = None
+    cut_states: int = 0
+    # (probability, frequency) × (lower, upper)
+    cut_bounds: Floats = field(default_factory=lambda: np.zeros((2, 2)))
+    cuts: Shortlist = field(default_factory=lambda: Shortlist(by_shedding=False))
+
+
+def enumerate_states(
+    system: System,
+    executor: Executor,
+    order: int,
+    watch: Callable[[Enumeration], None],
+    select: int | None = None,
+    coherent: bool = False,
+) -> Enumeration:
+    """With `select`, only the severe states of each order are judged. If `coherent`, a state that contains a
+    failed one is failed."""
+    components = system.components
+    total = Enumeration(Findings.empty(system.network.size, len(components)))
+    order = min(order, components.count)
+    lower: Ledger | None = None
+    for size in range(order + 1):
+        batches: Iterable[Counts] = map(components.counted, components.listed(size, system.batch_size))
+        if select is not None and size:
+            batches = selected(system, executor, size, select)
+        ledgers = []
+        for down, failures in executor.map(system, Worker.failures, batches):
+            if size == 0:
+                total.intact = failures
+            elif coherent and lower:
+                state, _, keys = repairs(components, down)
+                failures = failures.including(
+                    state[lower.find(keys) >= 0], Cause.INHERITED, system.network.curve
+                )
+            ledger = Ledger(components.keys(down)[failures.rows], failures)
+            _add(total, system, down, ledger, lower or ledger)
+            if size < order:
+                ledgers.append(ledger)
+            total.done += len(down)
+            watch(total)
+        total.done = components.states_up_to(size, merged=True)
+        if ledgers:
+            lower = Ledger.joined(ledgers)
+    return total
+
+
+def _add(total: Enumeration, system: System, down: Counts, own: Ledger, lower: Ledger) -> None:
+    components, findings, failures = system.components, total.findings, own.failures
+    probability, copies = components.probability(down), components.copies(down)
+    total.states += round(copies.sum())
+    total.failed_states += round(copies[failures.rows].sum())
+    total.coverage += float(probability.sum())
+    found = measure(components, down, own, lower)
+    weight = probability[found.rows]
+    findings.system += weight @ found.system
+    findings.buses += np.einsum("s,smb->mb", weight, found.buses)
+    findings.savings += weight @ found.savings
+    findings.note(components, down, failures, probability, copies)
+
+    cuts = found.rows[found.is_cut]
+    whatever_else = copies[cuts] * np.exp(down[cuts] @ np.log(components.unavailability))
+    terms = np.array([found.system[found.is_cut, LOLP], found.endings[found.is_cut]])
+    total.cut_bounds += terms @ np.column_stack([probability[cuts], whatever_else])
+    total.cut_states += round(copies[cuts].sum())
+    total.cuts.add(components, down, failures[np.isin(failures.rows, cuts)])

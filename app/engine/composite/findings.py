@@ -1,0 +1,94 @@
+"""What a study has found so far."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from confia.engine.composite.components import Components, Counts
+from confia.engine.composite.levels import Failures
+from confia.engine.composite.network import Floats
+from confia.engine.composite.verdict import Cause
+
+LISTED = 1000
+
+
+@dataclass(frozen=True)
+class Contingency:
+    """A failed state. Its probability and `copies` take in the states that differ by identical components."""
+
+    # A group appears once for each member that is down.
+    groups: tuple[int, ...]
+    copies: float
+    probability: float
+    time: float
+    steps: int
+    shed: float
+    peak_shed: float
+    cause: Cause
+    place: int
+
+
+@dataclass
+class Shortlist:
+    """The failed states that score highest: by expected shedding, or else by probability of failure."""
+
+    by_shedding: bool
+    _entries: dict[tuple[int, ...], Contingency] = field(default_factory=dict)
+    _threshold: float = 0.0
+
+    def _score(self, probability: Floats, time: Floats, shed: Floats) -> Floats:
+        # Failures that shed nothing come last, the likeliest first.
+        return probability * (shed + 1e-9 * time if self.by_shedding else time)
+
+    def add(self, components: Components, down: Counts, failures: Failures) -> None:
+        down = down[failures.rows]
+        probability, copies = components.probability(down), components.copies(down)
+        scores = self._score(probability, failures.time, failures.shed)
+        best = np.argsort(-scores, kind="stable")[:LISTED]
+        best = best[scores[best] >= self._threshold]
+        numbers = (copies, probability, failures.time, failures.steps, failures.shed, failures.peak_shed)
+        each = np.arange(len(components))
+        for at, values in zip(best, zip(*(n[best].tolist() for n in numbers), strict=True), strict=True):
+            groups = tuple(np.repeat(each, down[at]).tolist())
+            cause, place = Cause(failures.cause[at]), int(failures.place[at])
+            self._entries[groups] = Contingency(groups, *values, cause, place)  # type: ignore[call-arg]
+        if len(self._entries) > 2 * LISTED:
+            kept = self.ranked()
+            self._entries = {entry.groups: entry for entry in kept}
+            self._threshold = float(self._scores(kept[-1:])[0])
+
+    def _scores(self, entries: list[Contingency]) -> Floats:
+        return self._score(*np.array([(e.probability, e.time, e.shed) for e in entries]).reshape(-1, 3).T)
+
+    def ranked(self) -> list[Contingency]:
+        entries = list(self._entries.values())
+        return [entries[at] for at in np.argsort(-self._scores(entries), kind="stable")[:LISTED]]
+
+
+@dataclass
+class Findings:
+    """Sums over states, by the measures of `measures`."""
+
+    system: Floats
+    buses: Floats  # measure × bus
+    savings: Floats  # by group
+    causes: Floats  # (LOLP, EPNS) × cause
+    worst: Shortlist = field(default_factory=lambda: Shortlist(by_shedding=True))
+    unsolved: Shortlist = field(default_factory=lambda: Shortlist(by_shedding=False))
+    unsolved_states: int = 0
+
+    @staticmethod
+    def empty(buses: int, groups: int) -> "Findings":
+        return Findings(np.zeros(4), np.zeros((4, buses)), np.zeros(groups), np.zeros((2, len(Cause))))
+
+    def note(
+        self, components: Components, down: Counts, failures: Failures, weight: Floats, count: Floats
+    ) -> None:
+        """Lists a batch's failures. `weight` and `count` say how much each state of the batch stands for."""
+        weight = weight[failures.rows]
+        self.causes[0] += np.bincount(failures.cause, weight * failures.time, len(Cause))
+        self.causes[1] += np.bincount(failures.cause, weight * failures.shed, len(Cause))
+        self.worst.add(components, down, failures)
+        unsolved = failures[failures.cause == Cause.UNSOLVED]
+        self.unsolved.add(components, down, unsolved)
+        self.unsolved_states += round(count[unsolved.rows].sum())

@@ -1,0 +1,58 @@
+"""The connected parts of many outage states at once."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from confia.engine.composite.network import Flags, Floats, Ints, Network
+
+
+@dataclass(frozen=True)
+class Islands:
+    # For each state and bus, the lowest bus of its island.
+    first: Ints
+
+    def __getitem__(self, rows: Ints | Flags) -> "Islands":
+        return Islands(self.first[rows])
+
+    @cached_property
+    def is_first(self) -> Flags:
+        flags: Flags = self.first == np.arange(self.first.shape[1])
+        return flags
+
+    @property
+    def count(self) -> Ints:
+        counts: Ints = self.is_first.sum(axis=1)
+        return counts
+
+    @cached_property
+    def number(self) -> Ints:
+        """For each state and bus, the number of its island among all those of the batch."""
+        numbers = np.cumsum(self.is_first).reshape(self.first.shape) - 1
+        return np.take_along_axis(numbers, self.first, axis=1)
+
+    def sums(self, values: Floats | Flags) -> Floats:
+        """By island number."""
+        return np.bincount(self.number.ravel(), values.ravel()).astype(np.float64, copy=False)
+
+    def total(self, values: Floats | Flags) -> Floats:
+        """For each bus, the sum over its island."""
+        return self.sums(values)[self.number]
+
+
+def find_islands(network: Network, branches_out: Flags) -> Islands:
+    """Treats the batch as one graph, in which joined roots hook onto the lower and paths are halved."""
+    count, size = len(branches_out), network.size
+    offset = np.arange(count)[:, None] * size
+    closed = ~branches_out
+    one, other = (offset + network.branches.start)[closed], (offset + network.branches.end)[closed]
+    root = np.arange(count * size)
+    while len(one):
+        np.minimum.at(root, np.maximum(one, other), np.minimum(one, other))
+        while not np.array_equal(higher := root[root], root):
+            root = higher
+        one, other = root[one], root[other]
+        apart = one != other
+        one, other = one[apart], other[apart]
+    return Islands(root.reshape(count, size) - offset)

@@ -1,0 +1,136 @@
+"""Follows failed states down the load curve, to the critical level at which each stops failing."""
+
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from confia.engine.composite.network import Flags, Floats, Ints, LoadCurve, States
+from confia.engine.composite.verdict import Cause, Judge, Pulse, Verdict
+
+
+@dataclass
+class Failures:
+    """The failed states of a batch. Shares of time and MW are means over the load curve."""
+
+    rows: Ints
+    # How many steps of the curve fail, counted from the top.
+    steps: Ints
+    time: Floats
+    shed: Floats
+    bus_time: Floats
+    bus_shed: Floats
+    # These three are found at the highest load, except that a state unsolved at any level is unsolved.
+    peak_shed: Floats
+    cause: Ints
+    place: Ints
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __getitem__(self, which: Ints | Flags) -> "Failures":
+        return Failures(*(getattr(self, field.name)[which] for field in fields(self)))
+
+    def including(self, rows: Ints, cause: Cause, curve: LoadCurve) -> "Failures":
+        """With these rows failed as well, all the time and without shedding, unless they fail already."""
+        rows = np.setdiff1d(rows, self.rows)
+        none, each = np.zeros(len(rows)), np.ones(len(rows), np.intp)
+        at_buses = np.zeros((len(rows), self.bus_shed.shape[1]))
+        steps = each * len(curve.levels)
+        added = Failures(rows, steps, none + 1, none, at_buses, at_buses, none, each * cause, -each)
+        return Failures.joined([self, added])
+
+    @staticmethod
+    def joined(parts: "list[Failures]") -> "Failures":
+        names = [field.name for field in fields(Failures)]
+        return Failures(*(np.concatenate([getattr(part, name) for part in parts]) for name in names))
+
+
+@dataclass
+class _Points:
+    """Judged states, each at one step of the curve."""
+
+    state: Ints
+    step: Ints
+    shed: Floats
+    suffers: Flags
+    fails: Flags
+
+    def __getitem__(self, which: Flags) -> "_Points":
+        return _Points(*(getattr(self, field.name)[which] for field in fields(self)))
+
+    def __add__(self, other: "_Points") -> "_Points":
+        pairs = ((getattr(self, field.name), getattr(other, field.name)) for field in fields(self))
+        return _Points(*map(np.concatenate, pairs))
+
+
+class _Descent:
+    """Strides down the curve, ever longer, then halves the gaps. Shedding is convex in the load, so where
+    three points lie on a line the steps between them need no judging: an hourly curve costs a few dozen."""
+
+    def __init__(self, judge: Judge, curve: LoadCurve, states: States, peak: Verdict, pulse: Pulse) -> None:
+        self._judge, self._curve, self._states, self._pulse = judge, curve, states, pulse
+        count = len(states)
+        self.steps = np.ones(count, np.intp)
+        self.bus_time, self.bus_shed = curve.weights[0] * peak.suffers, curve.weights[0] * peak.shed
+        self.unsolved = np.zeros(count, bool)
+        upper = _Points(np.arange(count), self.steps - 1, peak.shed, peak.suffers, self.steps > 0)
+        step, last = 0, len(curve.levels) - 1
+        while step < last and len(upper.state):
+            step = min(last, 4 * step + 1 + last // 16 if last > 8 else step + 1)
+            lower = self._visit(upper.state, np.full(len(upper.state), step))
+            self._fill(upper, lower)
+            upper = lower[lower.fails]
+
+    def _visit(self, state: Ints, step: Ints) -> _Points:
+        self._pulse()
+        states = self._states[state]
+        states.level[:] = self._curve.levels[step]
+        verdict = self._judge.judge(states, self._pulse)
+        fails, weight = verdict.cause != Cause.NONE, self._curve.weights[step, None]
+        np.add.at(self.bus_time, state, weight * verdict.suffers)
+        np.add.at(self.bus_shed, state, weight * verdict.shed)
+        np.maximum.at(self.steps, state[fails], step[fails] + 1)
+        self.unsolved[state[verdict.cause == Cause.UNSOLVED]] = True
+        return _Points(state, step, verdict.shed, verdict.suffers, fails)
+
+    def _fill(self, upper: _Points, lower: _Points) -> None:
+        levels = self._curve.levels
+        while (wide := (lower.step - upper.step > 1) & upper.fails).any():
+            upper, lower = upper[wide], lower[wide]
+            middle = self._visit(upper.state, (upper.step + lower.step) // 2)
+            along = (levels[middle.step] - levels[lower.step]) / (levels[upper.step] - levels[lower.step])
+            off_line = np.abs(lower.shed + along[:, None] * (upper.shed - lower.shed) - middle.shed)
+            straight = off_line.sum(axis=1) <= self._judge.linearity * upper.shed.sum(axis=1)
+            straight &= middle.fails & lower.fails
+            straight &= ((upper.suffers == middle.suffers) & (middle.suffers == lower.suffers)).all(axis=1)
+            upper, lower, straight = upper + middle, middle + lower, np.tile(straight, 2)
+            self._interpolate(upper[straight], lower[straight])
+            upper, lower = upper[~straight], lower[~straight]
+
+    def _interpolate(self, upper: _Points, lower: _Points) -> None:
+        curve = self._curve
+        time = curve.time_above[lower.step] - curve.time_above[upper.step + 1]
+        energy = curve.energy_above[lower.step] - curve.energy_above[upper.step + 1]
+        low, high = curve.levels[lower.step], curve.levels[upper.step]
+        along = np.clip((energy - low * time) / (high - low), 0, time)
+        shed = time[:, None] * lower.shed + along[:, None] * (upper.shed - lower.shed)
+        np.add.at(self.bus_shed, upper.state, shed)
+        np.add.at(self.bus_time, upper.state, time[:, None] * upper.suffers)
+
+
+def failures_over_curve(judge: Judge, curve: LoadCurve, states: States, pulse: Pulse) -> Failures:
+    verdict = judge.judge(states, pulse)
+    rows = np.flatnonzero(verdict.cause)
+    peak = Verdict(verdict.shed[rows], verdict.suffers[rows], verdict.cause[rows], verdict.place[rows])
+    descent = _Descent(judge, curve, states[rows], peak, pulse)
+    return Failures(
+        rows=rows,
+        steps=descent.steps,
+        time=curve.time_above[descent.steps],
+        shed=descent.bus_shed.sum(axis=1),
+        bus_time=descent.bus_time,
+        bus_shed=descent.bus_shed,
+        peak_shed=peak.shed.sum(axis=1),
+        cause=np.where(descent.unsolved, Cause.UNSOLVED, peak.cause),
+        place=np.where(descent.unsolved, -1, peak.place),
+    )

@@ -1,0 +1,202 @@
+"""Fast decoupled load flow of a batch of states, with reactive limits and damping.
+
+There is no slack unit: each island's stack supplies its load and losses, so any unit may be lost.
+"""
+
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from confia.engine.composite.admittance import Admittance, Phasors
+from confia.engine.composite.dispatch import Stack
+from confia.engine.composite.islands import Islands, find_islands
+from confia.engine.composite.linear import SusceptanceMatrix
+from confia.engine.composite.network import BASE_MVA, Flags, Floats, Ints, Network, States
+from confia.engine.composite.verdict import Pulse
+
+TOLERANCE_MVA = 1e-3
+# States that are solved leave the batch, and limits are enforced, after each pass.
+_ITERATIONS_IN_PASS = 3
+_MOST_PASSES = 40
+_LEAST_DAMPING = 0.1
+# Reactive outputs are judged against their limits once the mismatch is this small.
+_NEAR_MVA = 5.0
+# A bus that keeps leaving and regaining its set point ends at its limit.
+_MOST_SWITCHES = 4
+
+
+@dataclass
+class Point:
+    """An operating point of each state: what is asked of it, and its solution."""
+
+    states: States
+    islands: Islands
+    start: Floats  # the dispatch from which the stack fills
+    served: Floats  # the share of each bus's load that is left before the stack sheds
+    magnitude: Floats
+    angle: Floats
+    limited: Ints  # +1 at Q max, −1 at Q min
+    supply: Floats
+    lacking: Floats  # the MW that the stack sheds
+    reactive: Floats  # the Mvar of the units
+    solved: Flags
+
+    def __getitem__(self, rows: Ints | Flags) -> "Point":
+        return Point(*(getattr(self, field.name)[rows] for field in fields(self)))
+
+    def __setitem__(self, rows: Ints, part: "Point") -> None:
+        for field in fields(self)[2:]:
+            getattr(self, field.name)[rows] = getattr(part, field.name)
+
+    @property
+    def voltage(self) -> Phasors:
+        voltage: Phasors = self.magnitude * np.exp(1j * self.angle)
+        return voltage
+
+
+class Controls:
+    """What the available units of each bus can do together."""
+
+    def __init__(self, network: Network, point: Point) -> None:
+        units, on = network.units, ~point.states.units_out
+
+        def summed(values: Floats | float) -> Floats:
+            return network.at_buses(np.where(on, values, 0), units.bus)
+
+        count = summed(1.0)
+        self.live = point.islands.total(summed(units.capacity)) > 0
+        self.regulated = (count > 0) & self.live
+        self.set_point = summed(units.set_point) / np.maximum(count, 1)
+        self.qmin, self.qmax = summed(units.qmin), summed(units.qmax)
+
+    def holding(self, point: Point) -> Flags:
+        """The buses at their set point. An island needs one, so its strongest may exceed its limits."""
+        holding: Flags = self.regulated & (point.limited == 0)
+        adrift = self.regulated & (point.islands.total(holding) == 0)
+        if adrift.any():
+            rows, buses = np.nonzero(adrift)
+            order = np.argsort((self.qmin - self.qmax)[adrift], kind="stable")
+            strongest = order[np.unique(point.islands.number[adrift][order], return_index=True)[1]]
+            holding[rows[strongest], buses[strongest]] = True
+        return holding
+
+
+class LoadFlow:
+    def __init__(self, network: Network, tolerance: float = TOLERANCE_MVA) -> None:
+        self._network, self._tolerance = network, tolerance
+        self.admittance = Admittance(network)
+        branches, buses = network.branches, network.buses
+        self.whole = find_islands(network, States.intact(network).branches_out)
+        # The BX scheme: resistance counts in B′ and not in B″, which converges better when it is large.
+        self._series = branches.x / (branches.r**2 + branches.x**2) / branches.tap
+        ones, zeros = np.ones_like(branches.x), np.zeros(network.size)
+        self._active = SusceptanceMatrix(network, self._series, ones, zeros, self.whole.is_first[0])
+        charging = np.concatenate([branches.charging / branches.tap**2, branches.charging])[None] / 2
+        ends = np.concatenate([branches.start, branches.end])
+        self._shunts = network.at_buses(charging, ends)[0] + buses.shunt_b / BASE_MVA
+        self.centre_on(self.flat(States.intact(network), np.zeros((1, len(network.units.bus)))))
+
+    def centre_on(self, intact: Point) -> None:
+        """Factorises B″ for the buses that hold their voltage here; other states are corrections to it."""
+        controls, branches = Controls(self._network, intact), self._network.branches
+        pinned = (controls.holding(intact) | ~controls.live)[0]
+        self._reactive = SusceptanceMatrix(
+            self._network, 1 / branches.x, 1 / branches.tap, -self._shunts, pinned
+        )
+
+    def flat(self, states: States, start: Floats) -> Point:
+        """An unsolved point at 1 pu, with the angles that the phase shifts alone would set."""
+        network, branches = self._network, self._network.branches
+        islands = find_islands(network, states.branches_out)
+        ones = np.ones((len(states), network.size))
+        angle = 0 * ones
+        if branches.shift.any():
+            pushed = ~states.branches_out * self._series * branches.shift
+            right = network.at_buses(pushed, branches.start) - network.at_buses(pushed, branches.end)
+            angle = self._active.solver(states.branches_out, islands.is_first)(right * ~islands.is_first)
+        free, unsolved = np.zeros(ones.shape, np.intp), np.zeros(len(states), bool)
+        return Point(
+            states, islands, start, ones.copy(), ones, angle, free, 0 * ones, 0 * ones, 0 * ones, unsolved
+        )
+
+    def solve(self, point: Point, pulse: Pulse) -> None:
+        """In place. A state that is not solved keeps the iterate that came closest."""
+        count = len(point.states)
+        point.solved[:] = False
+        damping, closest = np.ones(count), np.full(count, np.inf)
+        switches = np.zeros(point.limited.shape, np.intp)
+        rows = np.arange(count)
+        for _ in range(_MOST_PASSES):
+            pulse()
+            part = point[rows]
+            controls = Controls(self._network, part)
+            mismatch = self.iterate(part, controls, _ITERATIONS_IN_PASS, damping[rows, None])
+            better = mismatch < closest[rows]
+            switched = self._enforce_limits(part, controls, (mismatch < _NEAR_MVA)[:, None], switches[rows])
+            switches[rows] += switched
+            changed = switched.any(axis=1)
+            part.solved = (mismatch < self._tolerance) & ~changed
+            # A pass that made things worse is repeated with shorter steps.
+            kept = better | changed | part.solved
+            point[rows[kept]] = part[kept]
+            closest[rows[kept]] = np.where(changed, np.inf, mismatch)[kept]
+            damping[rows[~kept]] /= 2
+            rows = rows[~part.solved & (damping[rows] > _LEAST_DAMPING)]
+            if not len(rows):
+                return
+
+    def _enforce_limits(self, point: Point, controls: Controls, near: Flags, switches: Ints) -> Flags:
+        before, holding = controls.holding(point), point.limited == 0
+        margin, error = 10 * self._tolerance, point.magnitude - controls.set_point
+        limited = np.where((point.limited * error > 1e-7) & (switches < _MOST_SWITCHES), 0, point.limited)
+        limited[(holding | before) & (point.reactive > controls.qmax + margin)] = 1
+        limited[(holding | before) & (point.reactive < controls.qmin - margin)] = -1
+        within = (point.reactive <= controls.qmax) & (point.reactive >= controls.qmin)
+        limited[before & within] = 0
+        point.limited = np.where(near, limited * controls.regulated, point.limited)
+        switched: Flags = controls.holding(point) != before
+        return switched
+
+    def iterate(
+        self, point: Point, controls: Controls, iterations: int, damping: Floats | float = 1.0
+    ) -> Floats:
+        """Improves the point in place, and returns each state's largest mismatch in MVA."""
+        network, islands, out = self._network, point.islands, point.states.branches_out
+        level = point.states.level[:, None]
+        demand = level * network.buses.demand * point.served
+        reactive_load = level * network.buses.reactive_load * point.served
+        per_mw = np.divide(reactive_load, demand, out=np.zeros_like(demand), where=demand > 0)
+        stack = Stack(network, point.states, islands, point.start, demand)
+        holding = controls.holding(point)
+        free_angle, free_magnitude = controls.live & ~islands.is_first, controls.live & ~holding
+        at_limit = np.where(point.limited > 0, controls.qmax, controls.qmin)
+        fixed_output = np.where(controls.regulated & ~holding, at_limit, 0)
+        angles, magnitudes = (
+            self._active.solver(out, islands.is_first),
+            self._reactive.solver(out, ~free_magnitude),
+        )
+        point.magnitude = np.where(holding, controls.set_point, np.where(controls.live, point.magnitude, 1))
+        turn = np.exp(1j * point.angle)
+
+        def active_mismatch() -> tuple[Floats, Floats]:
+            power = self.admittance.injections(point.magnitude * turn, out) * controls.live
+            supply, lacking = stack.fill(islands.sums(demand + power.real))
+            point.supply, point.lacking = supply * controls.live, np.where(controls.live, lacking, demand)
+            return (supply + lacking - demand - power.real) * free_angle, power.imag
+
+        def reactive_mismatch(sent: Floats) -> Floats:
+            point.reactive = (sent + reactive_load - per_mw * point.lacking) * controls.live
+            mismatch: Floats = (fixed_output - point.reactive) * free_magnitude
+            return mismatch
+
+        for _ in range(iterations):
+            step = angles(active_mismatch()[0] / (BASE_MVA * point.magnitude))
+            point.angle = point.angle + damping * step * free_angle
+            turn = np.exp(1j * point.angle)
+            sent = self.admittance.injections(point.magnitude * turn, out).imag
+            step = magnitudes(reactive_mismatch(sent) / (BASE_MVA * point.magnitude))
+            # The bounds keep a diverging state finite.
+            point.magnitude = np.clip(point.magnitude + damping * step * free_magnitude, 0.2, 2.0)
+        active, sent = active_mismatch()
+        largest: Floats = np.maximum(np.abs(active), np.abs(reactive_mismatch(sent))).max(axis=1)
+        return np.where(angles.singular | magnitudes.singular, np.inf, largest)

@@ -1,0 +1,101 @@
+"""What each state adds to the indices, given the failures of the states one repair away from it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from confia.engine.composite.components import Components, Counts, Keys
+from confia.engine.composite.levels import Failures
+from confia.engine.composite.network import Flags, Floats, Ints
+
+# The measures, as positions along an axis. CYCLING is the probability of a failure that the load's fall ends.
+LOLP, EPNS, LOLF, CYCLING = range(4)
+# The load curve is taken to repeat daily.
+CYCLES_PER_YEAR = 365.0
+_TIME_NOISE = 1e-9
+
+
+def is_cycling(time: Floats) -> Flags:
+    return (time > _TIME_NOISE) & (time < 1 - _TIME_NOISE)
+
+
+class Ledger:
+    """Failed states, found by key. A state that is absent counts as healthy."""
+
+    def __init__(self, keys: Keys, failures: Failures) -> None:
+        order = np.argsort(keys)
+        self.keys, self.failures = keys[order], failures[order]
+
+    @staticmethod
+    def joined(parts: "list[Ledger]") -> "Ledger":
+        return Ledger(np.concatenate([p.keys for p in parts]), Failures.joined([p.failures for p in parts]))
+
+    def find(self, keys: Keys) -> Ints:
+        """Positions in `failures`; −1 for a healthy state."""
+        if not len(self.keys):
+            return np.full(len(keys), -1)
+        at = np.minimum(np.searchsorted(self.keys, keys), len(self.keys) - 1)
+        return np.where(self.keys[at] == keys, at, -1)
+
+
+def _picked(values: Floats, at: Ints) -> Floats:
+    picked = np.zeros((len(at), *values.shape[1:]))
+    picked[at >= 0] = values[at[at >= 0]]
+    return picked
+
+
+@dataclass(frozen=True)
+class Measures:
+    """A row for each state that adds anything: it fails, or one of its repairs does."""
+
+    rows: Ints
+    system: Floats  # state × measure
+    buses: Floats  # state × measure × bus
+    # State × group: the MW of shedding that repairs in the group would save, summed over its members.
+    savings: Floats
+    is_cut: Flags
+    # Per year, how often the failure ends by a repair or by the fall of the load.
+    endings: Floats
+
+
+def repairs(components: Components, down: Counts) -> tuple[Ints, Ints, Keys]:
+    """For each state and group with a member down: the state, the group and the repaired state's key."""
+    state, group = np.nonzero(down)
+    return state, group, components.keys(down)[state] - components.key_terms[group]
+
+
+def measure(components: Components, down: Counts, own: Ledger, repaired: Ledger) -> Measures:
+    found = own.find(components.keys(down))
+    state, group, keys = repairs(components, down)
+    after = repaired.find(keys)
+    matters = found >= 0
+    matters[state[after >= 0]] = True
+    rows, kept = np.flatnonzero(matters), matters[state]
+    members = down[state, group][kept]
+    found, state, group, after = found[rows], (np.cumsum(matters) - 1)[state[kept]], group[kept], after[kept]
+    rate = members * components.repair_rate[group]
+
+    time, shed = _picked(own.failures.time, found), _picked(own.failures.shed, found)
+    gain = time[state] - _picked(repaired.failures.time, after)
+    frequency = np.bincount(state, rate * np.abs(gain), len(rows))
+    bus_time = _picked(own.failures.bus_time, found)
+    bus_frequency = np.zeros_like(bus_time)
+    # One repair of each state at a time keeps the arrays as small as the batch.
+    turn = np.arange(len(state)) - np.searchsorted(state, state)
+    for now in (turn == number for number in range(turn.max(initial=-1) + 1)):
+        change = bus_time[state[now]] - _picked(repaired.failures.bus_time, after[now])
+        bus_frequency[state[now]] += rate[now, None] * np.abs(change)
+    savings = np.zeros((len(rows), len(components)))
+    savings[state, group] = members * (shed[state] - _picked(repaired.failures.shed, after))
+    is_cut = found >= 0
+    is_cut[state[gain <= 0]] = False
+    return Measures(
+        rows,
+        np.column_stack([time, shed, frequency, is_cycling(time)]),
+        np.stack(
+            [bus_time, _picked(own.failures.bus_shed, found), bus_frequency, is_cycling(bus_time)], axis=1
+        ),
+        savings,
+        is_cut,
+        frequency + CYCLES_PER_YEAR * is_cycling(time),
+    )

@@ -1,0 +1,132 @@
+"""The network as arrays. Powers are in MW and Mvar, impedances per unit, rates per year."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.intp]
+Flags = NDArray[np.bool_]
+
+BASE_MVA = 100.0
+HOURS_PER_YEAR = 8760.0
+# Shedding no more than this is not a failure.
+NEGLIGIBLE_MW = 1e-6
+
+
+@dataclass(frozen=True)
+class Buses:
+    load: Floats
+    reactive_load: Floats
+    shunt_g: Floats
+    shunt_b: Floats
+    vmin: Floats
+    vmax: Floats
+
+    @cached_property
+    def demand(self) -> Floats:
+        return np.maximum(self.load, 0)
+
+    @cached_property
+    def infeed(self) -> Floats:
+        """Negative loads: supply that follows the load curve and may be curtailed."""
+        return np.maximum(-self.load, 0)
+
+
+@dataclass(frozen=True)
+class Units:
+    bus: Ints
+    capacity: Floats
+    minimum: Floats
+    scheduled: Floats  # NaN when there is no schedule
+    cost: Floats
+    qmin: Floats
+    qmax: Floats
+    set_point: Floats
+    failure_rate: Floats
+    repair_rate: Floats
+
+
+@dataclass(frozen=True)
+class Branches:
+    start: Ints
+    end: Ints
+    r: Floats
+    x: Floats
+    charging: Floats
+    tap: Floats
+    shift: Floats  # radians
+    rating: Floats  # infinite when unlimited
+    failure_rate: Floats
+    repair_rate: Floats
+
+    @cached_property
+    def susceptance(self) -> Floats:
+        """Of the DC model."""
+        return 1 / (self.x * self.tap)
+
+
+@dataclass(frozen=True)
+class LoadCurve:
+    """Distinct levels, highest first, and the share of the time spent at each."""
+
+    levels: Floats
+    weights: Floats
+
+    @staticmethod
+    def of(levels: Floats, hours: Floats) -> "LoadCurve":
+        distinct, step = np.unique(-levels[hours > 0], return_inverse=True)
+        weights = np.bincount(step, hours[hours > 0])
+        return LoadCurve(-distinct, weights / weights.sum())
+
+    @cached_property
+    def time_above(self) -> Floats:
+        """The share of the time spent in the first k steps, for k from 0 to all of them."""
+        return np.concatenate([[0], np.cumsum(self.weights)[:-1], [1]])
+
+    @cached_property
+    def energy_above(self) -> Floats:
+        """Likewise for level × time."""
+        return np.concatenate([[0], np.cumsum(self.weights * self.levels)])
+
+
+@dataclass(frozen=True)
+class Network:
+    buses: Buses
+    units: Units
+    branches: Branches
+    curve: LoadCurve
+
+    @property
+    def size(self) -> int:
+        return len(self.buses.load)
+
+    def at_buses(self, values: Floats, buses: Ints) -> Floats:
+        """Sums each row's columns at the bus that each column belongs to."""
+        count = len(values)
+        cells = (np.arange(count)[:, None] * self.size + buses).ravel()
+        sums = np.bincount(cells, values.ravel(), count * self.size)
+        return sums.astype(np.float64, copy=False).reshape(count, self.size)
+
+
+@dataclass(frozen=True)
+class States:
+    """A batch to be judged: what is out in each row, and its load level."""
+
+    units_out: Flags
+    branches_out: Flags
+    level: Floats
+
+    def __len__(self) -> int:
+        return len(self.level)
+
+    def __getitem__(self, rows: Ints | Flags) -> "States":
+        return States(self.units_out[rows], self.branches_out[rows], self.level[rows])
+
+    @staticmethod
+    def intact(network: Network) -> "States":
+        """At the highest load."""
+        units, branches = len(network.units.bus), len(network.branches.x)
+        return States(np.zeros((1, units), bool), np.zeros((1, branches), bool), network.curve.levels[:1])

@@ -1,0 +1,83 @@
+"""Contingencies ranked by the two performance indices."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, fields
+from itertools import chain
+
+import numpy as np
+
+from confia.engine.composite.components import Components, Counts
+from confia.engine.composite.network import Flags, Floats, Ints
+from confia.engine.composite.work import Executor, System, Worker
+
+
+@dataclass(frozen=True)
+class Ranking:
+    # A row of groups for each contingency, padded with −1.
+    groups: Ints
+    active: Floats
+    reactive: Floats
+    splits: Flags
+    short: Flags
+
+    def __getitem__(self, rows: Ints | Flags) -> "Ranking":
+        return Ranking(*(getattr(self, field.name)[rows] for field in fields(self)))
+
+    @staticmethod
+    def joined(parts: "list[Ranking]") -> "Ranking":
+        return Ranking(
+            *(np.concatenate([getattr(p, field.name) for p in parts]) for field in fields(Ranking))
+        )
+
+    def severe(self, most: int) -> "Ranking":
+        """The first `most` of each ranking that violate something, and all that split or lack generation."""
+        kept = self.splits | self.short
+        for index in (self.active, self.reactive):
+            first = np.argsort(-index.round(9), kind="stable")[:most]
+            kept[first[index[first] > 0]] = True
+        return self[kept]
+
+
+def _listed(down: Counts, width: int) -> Ints:
+    listed = np.full((len(down), width), -1)
+    state, group = np.nonzero(down)
+    state, group = np.repeat(state, down[state, group]), np.repeat(group, down[state, group])
+    listed[state, np.arange(len(state)) - np.searchsorted(state, state)] = group
+    return listed
+
+
+def rank(
+    system: System, executor: Executor, listed: Iterable[Ints], width: int, watch: Callable[[int], None]
+) -> Ranking:
+    """`listed` gives batches of states, as rows of at most `width` groups."""
+    none = np.zeros(0)
+    parts, done = [Ranking(np.zeros((0, width), np.intp), none, none, none > 0, none > 0)], 0
+    for down, found in executor.map(system, Worker.severity, map(system.components.counted, listed)):
+        parts.append(Ranking(_listed(down, width), found.active, found.reactive, found.splits, found.short))
+        done += len(down)
+        watch(done)
+    return Ranking.joined(parts)
+
+
+def candidates(components: Components, pairs: bool, most: int) -> Iterator[Ints]:
+    """Single outages and, if `pairs`, each branch with each unit, in batches of at most `most`."""
+
+    def with_units() -> Iterator[Ints]:
+        units = components.unit_groups
+        count = units * (len(components) - units)
+        for first in range(0, count, most):
+            branch, unit = np.divmod(np.arange(first, min(first + most, count)), units)
+            yield np.column_stack([unit, units + branch])
+
+    return chain(components.listed(1, most), with_units() if pairs else ())
+
+
+def selected(system: System, executor: Executor, order: int, most: int) -> Iterator[Counts]:
+    """The severe states of one order, in batches."""
+    size = system.batch_size
+    groups = (
+        rank(system, executor, system.components.listed(order, size), order, lambda done: None)
+        .severe(most)
+        .groups
+    )
+    return (system.components.counted(groups[at : at + size]) for at in range(0, len(groups), size))

@@ -1,0 +1,54 @@
+"""Load shedding against low voltages and voltage collapse."""
+
+import numpy as np
+
+from confia.engine.composite.loadflow import Controls, Point
+from confia.engine.composite.network import BASE_MVA, Flags, Ints, Network
+from confia.engine.composite.violations import Violations
+
+# Shares of a bus's load: the first stage, and the bounds of the later ones.
+_FIRST_STAGE, _LEAST_STAGE, _MOST_STAGE = 0.05, 0.01, 0.34
+
+
+class Relief:
+    """Under-voltage load shedding: each stage is sized by what the last one achieved."""
+
+    def __init__(self, network: Network, count: int) -> None:
+        self._network = network
+        # The share of each bus's load that has not been shed for voltage.
+        self.left = np.ones((count, network.size))
+        self._stage, self._depth = np.zeros(count), np.zeros(count)
+
+    def stage(self, rows: Ints, point: Point, found: Violations, allowed: Flags) -> Flags:
+        """Sheds one more stage where it may help, and says in which states."""
+        controls = Controls(self._network, point)
+        low = (found.low > 0) & ~controls.holding(point)
+        starved = point.islands.total(found.reactive > 0) > 0
+        # Without a solution and without a low voltage to go by, every bus takes part.
+        blind = (~point.solved & ~low.any(axis=1))[:, None] & controls.live
+        zone = self._nearest_loads(low | starved | blind, point.states.branches_out) & (self.left[rows] > 0)
+        depth = (found.low * low).max(axis=1) + np.maximum(found.reactive, 0).max(axis=1) / BASE_MVA
+        gain, last = self._depth[rows] - depth, self._stage[rows]
+        needed = np.divide(1.1 * last * depth, gain, out=np.full(len(rows), _MOST_STAGE), where=gain > 0)
+        size = np.where(
+            (last > 0) & np.isfinite(gain), np.clip(needed, _LEAST_STAGE, _MOST_STAGE), _FIRST_STAGE
+        )
+        size = np.where(point.solved, size, np.clip(1.5 * last, 2 * _FIRST_STAGE, _MOST_STAGE))
+        acting = allowed & zone.any(axis=1)
+        self.left[rows] = np.maximum(self.left[rows] - (size * acting)[:, None] * zone, 0)
+        self._stage[rows[acting]] = size[acting]
+        self._depth[rows[acting]] = np.where(point.solved, depth, np.inf)[acting]
+        return acting
+
+    def _nearest_loads(self, seeds: Flags, out: Flags) -> Flags:
+        """The seeds that have load or, in a state where none has, the loads fewest branches away."""
+        branches, loaded = self._network.branches, self._network.buses.demand > 0
+        zone = seeds.copy()
+        rows = np.flatnonzero(zone.any(axis=1))
+        while len(rows := rows[~(zone[rows] & loaded).any(axis=1)]):
+            row, branch = np.nonzero(
+                (zone[rows][:, branches.start] != zone[rows][:, branches.end]) & ~out[rows]
+            )
+            zone[rows[row], branches.start[branch]] = zone[rows[row], branches.end[branch]] = True
+            rows = rows[np.unique(row)]
+        return zone & loaded

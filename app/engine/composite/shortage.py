@@ -1,0 +1,70 @@
+"""The indices of the units alone, on one bus: known exactly, and so the control variate of the sampling."""
+
+import numpy as np
+
+from confia.engine.composite.components import Components, Counts
+from confia.engine.composite.measures import is_cycling
+from confia.engine.composite.network import NEGLIGIBLE_MW, Floats, Network
+
+_MOST_CELLS = 50_000
+
+
+def _grid(capacities: Floats, total: float) -> float:
+    """The coarsest usual step that fits every capacity, or else the finest that is affordable."""
+    finest = total / _MOST_CELLS or 1.0
+    for step in (1, 0.5, 0.1, 0.05, 0.01, 0.001):
+        if step >= finest and np.allclose(capacities / step, np.round(capacities / step), rtol=0, atol=1e-9):
+            return step
+    return finest
+
+
+class Shortage:
+    """Capacities are rounded to a grid. That biases nothing, since samples and mean use the same ones."""
+
+    def __init__(self, network: Network, components: Components) -> None:
+        self._components = components
+        self.capacity = np.zeros(len(components))
+        for group, members in enumerate(components.members[: components.unit_groups]):
+            self.capacity[group] = network.units.capacity[members[0]]
+        step = _grid(self.capacity, float(self.capacity @ components.sizes))
+        self._cells = np.round(self.capacity / step).astype(np.intp)
+        curve, load = network.curve, max(network.buses.load.sum(), 0)
+        installed = network.units.capacity.sum()
+        self.margin = float(installed - curve.levels[0] * load)
+        # By cells of lost capacity: the share of the time that is short, and the mean MW short.
+        left = np.maximum(installed - step * np.arange(self._cells @ components.sizes + 1), 0)
+        steps = np.searchsorted(-curve.levels * load, -left - NEGLIGIBLE_MW)
+        self._time = curve.time_above[steps]
+        self._shed = load * curve.energy_above[steps] - left * self._time
+
+    def mean(self) -> Floats:
+        """Of each measure. `flux` is the rate of repairs out of each cell, less that into it."""
+        components = self._components
+        probability, flux = np.zeros((2, len(self._time)))
+        probability[0] = 1
+        for group in np.repeat(np.arange(len(components)), components.sizes * (self._cells > 0)):
+            cells, down = self._cells[group], components.unavailability[group]
+            moved = np.roll(probability, cells) - probability
+            flux += down * (np.roll(flux, cells) - flux + components.repair_rate[group] * moved)
+            probability += down * moved
+        # Repairs balance, so a constant may be taken off the time; that keeps rounding out of a zero.
+        frequency = flux @ (self._time - self._time[0])
+        return np.array(
+            [
+                probability @ self._time,
+                probability @ self._shed,
+                frequency,
+                probability @ is_cycling(self._time),
+            ]
+        )
+
+    def of(self, down: Counts) -> Floats:
+        """State × measure."""
+        lost = down @ self._cells
+        time = self._time[lost]
+        state, group = np.nonzero(down)
+        gain = time[state] - self._time[lost[state] - self._cells[group]]
+        frequency = np.bincount(
+            state, down[state, group] * self._components.repair_rate[group] * gain, len(down)
+        )
+        return np.column_stack([time, self._shed[lost], frequency, is_cycling(time)])

@@ -1,0 +1,84 @@
+"""What judging a batch of states finds."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import Protocol
+
+import numpy as np
+
+from confia.engine.composite.islands import Islands
+from confia.engine.composite.network import NEGLIGIBLE_MW, Flags, Floats, Ints, Network, States
+
+# Called often during long work. It may raise to stop it.
+Pulse = Callable[[], None]
+
+
+class Cause(IntEnum):
+    NONE = 0
+    SHORTAGE = 1
+    ISLANDING = 2
+    OVERLOAD = 3  # the place is a branch
+    LOW_VOLTAGE = 4  # the place of this and the next two is a bus
+    HIGH_VOLTAGE = 5
+    REACTIVE = 6
+    UNSOLVED = 7
+    RESERVE = 8
+    INHERITED = 9
+
+
+@dataclass
+class Verdict:
+    """A row for each state; `shed` and `suffers` have a column for each bus."""
+
+    shed: Floats
+    suffers: Flags
+    cause: Ints
+    place: Ints  # -1 when the cause has none
+
+
+@dataclass(frozen=True)
+class Severity:
+    """The performance indices of each state, and what makes one worth evaluating whatever they say."""
+
+    active: Floats
+    reactive: Floats
+    splits: Flags
+    short: Flags
+
+
+class Judge(Protocol):
+    # The relative error within which shedding counts as linear in the load level.
+    linearity: float
+
+    def begin_batch(self) -> None:
+        """Forgets warm starts, so that a batch gives the same numbers whatever was judged before it."""
+
+    def judge(self, states: States, pulse: Pulse) -> Verdict: ...
+
+    def severity(self, states: States) -> Severity: ...
+
+
+def overload_index(flow: Floats, rating: Floats) -> Floats:
+    """PI_MW."""
+    loading = np.abs(flow) / rating
+    index: Floats = np.where(loading > 1 + 1e-9, loading**2, 0).sum(axis=1)
+    return index
+
+
+def supply_at_buses(network: Network, states: States) -> Floats:
+    capacity = network.at_buses(~states.units_out * network.units.capacity, network.units.bus)
+    return capacity + states.level[:, None] * network.buses.infeed
+
+
+def shortfall(network: Network, states: States, islands: Islands, intact: Islands) -> tuple[Floats, Ints]:
+    """The MW that each state lacks whatever its branches can carry, and whether a split is to blame."""
+    lack = states.level[:, None] * network.buses.demand - supply_at_buses(network, states)
+
+    def total(parts: Islands) -> Floats:
+        sums: Floats = (np.maximum(parts.total(lack), 0) * parts.is_first).sum(axis=1)
+        return sums
+
+    whole = intact[np.zeros(len(states), np.intp)]
+    lacking = total(islands)
+    return lacking, np.where(lacking > total(whole) + NEGLIGIBLE_MW, Cause.ISLANDING, Cause.SHORTAGE)

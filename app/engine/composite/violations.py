@@ -1,0 +1,52 @@
+"""The limits that an AC solution crosses."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from confia.engine.composite.admittance import Phasors
+from confia.engine.composite.loadflow import Controls, LoadFlow, Point
+from confia.engine.composite.network import Flags, Floats, Ints, Network
+from confia.engine.composite.verdict import Cause
+
+# Limits count as crossed beyond these margins: pu, a share of the rating, Mvar.
+_VOLTAGE_MARGIN, _RATING_MARGIN, _REACTIVE_MARGIN = 1e-4, 1e-3, 0.1
+
+
+@dataclass(frozen=True)
+class Violations:
+    """How far each state is beyond its limits; 0 where it is within them."""
+
+    flows: tuple[Phasors, Phasors]
+    overload: Floats  # a share of the rating
+    low: Floats  # pu
+    high: Floats
+    reactive: Floats  # Mvar; positive above Q max, negative below Q min
+
+
+def violations(network: Network, flow: LoadFlow, point: Point) -> Violations:
+    buses, branches, controls = network.buses, network.branches, Controls(network, point)
+    flows = flow.admittance.flows(point.voltage * controls.live, point.states.branches_out)
+    loading = np.maximum(np.abs(flows[0]), np.abs(flows[1])) / branches.rating
+    reactive = point.reactive - np.clip(point.reactive, controls.qmin, controls.qmax)
+
+    def beyond(excess: Floats, margin: float, where: Flags) -> Floats:
+        return np.where(where, excess, 0) * (excess > margin)
+
+    return Violations(
+        flows,
+        beyond(loading - 1, _RATING_MARGIN, ~point.states.branches_out),
+        beyond(buses.vmin - point.magnitude, _VOLTAGE_MARGIN, controls.live),
+        beyond(point.magnitude - buses.vmax, _VOLTAGE_MARGIN, controls.live),
+        beyond(np.abs(reactive), _REACTIVE_MARGIN, controls.holding(point)) * np.sign(reactive),
+    )
+
+
+def voltage_cause(point: Point, found: Violations) -> tuple[Ints, Ints]:
+    """The gravest trouble with each state's voltages, and its bus."""
+    excesses = (found.low, found.high, np.abs(found.reactive))
+    present = [~point.solved, *(excess.any(axis=1) for excess in excesses)]
+    causes = [Cause.UNSOLVED, Cause.LOW_VOLTAGE, Cause.HIGH_VOLTAGE, Cause.REACTIVE]
+    return np.select(present, causes), np.select(
+        present, [-1, *(excess.argmax(axis=1) for excess in excesses)]
+    )

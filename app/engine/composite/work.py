@@ -1,0 +1,83 @@
+"""The work that an executor spreads: tasks on batches of states, each independent of all others."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Literal, Protocol, TypeVar
+from uuid import uuid4
+
+import numpy as np
+
+from confia.engine.composite.ac import AcJudge
+from confia.engine.composite.components import Components, Counts
+from confia.engine.composite.dc import DcJudge
+from confia.engine.composite.dispatch import intact_output
+from confia.engine.composite.levels import Failures, failures_over_curve
+from confia.engine.composite.loadflow import Point
+from confia.engine.composite.network import NEGLIGIBLE_MW, Network
+from confia.engine.composite.verdict import Cause, Judge, Pulse, Severity
+from confia.engine.composite.violations import Violations, violations
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class System:
+    """All that a worker needs to judge states."""
+
+    network: Network
+    components: Components
+    flow: Literal["dc", "ac"]
+    # If set, a state also fails when the units that it loses were producing this many MW or more.
+    reserve: float | None = None
+    # Lets a worker tell that it has met this system before.
+    token: str = field(default_factory=lambda: uuid4().hex)
+
+    @property
+    def extent(self) -> int:
+        """Roughly, the work that one state takes."""
+        return self.network.size + len(self.network.branches.x) + len(self.network.units.bus)
+
+    @property
+    def batch_size(self) -> int:
+        """It depends on the network alone, so the batches are the same on every executor."""
+        return max(16, min(2048, (400_000 if self.flow == "dc" else 100_000) // self.extent))
+
+
+class Worker:
+    """Holds a system's factorisations and linear programs between batches."""
+
+    def __init__(self, system: System, pulse: Pulse = lambda: None) -> None:
+        self.system, self.pulse = system, pulse
+
+    @cached_property
+    def judge(self) -> Judge:
+        return (DcJudge if self.system.flow == "dc" else AcJudge)(self.system.network)
+
+    def failures(self, down: Counts) -> Failures:
+        network, reserve = self.system.network, self.system.reserve
+        states = self.system.components.states(network, down)
+        self.judge.begin_batch()
+        found = failures_over_curve(self.judge, network.curve, states, self.pulse)
+        if reserve is None:
+            return found
+        exhausted = states.units_out @ intact_output(network) >= reserve - NEGLIGIBLE_MW
+        return found.including(np.flatnonzero(exhausted), Cause.RESERVE, network.curve)
+
+    def severity(self, down: Counts) -> Severity:
+        return self.judge.severity(self.system.components.states(self.system.network, down))
+
+    def ac_flow(self, down: Counts) -> tuple[Point, Violations]:
+        """The load flow at the highest load, before any correction."""
+        network, judge = self.system.network, self.judge
+        assert isinstance(judge, AcJudge)
+        point = judge.solved(self.system.components.states(network, down), self.pulse)
+        return point, violations(network, judge.flow, point)
+
+
+Task = Callable[[Worker, Any], T]
+
+
+class Executor(Protocol):
+    def map(self, system: System, task: Task[T], batches: Iterable[Counts]) -> Iterator[tuple[Counts, T]]:
+        """Each batch with its result, in the order given."""

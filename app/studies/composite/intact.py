@@ -1,0 +1,102 @@
+"""What a result says about the network with nothing out."""
+
+from typing import Any
+
+import numpy as np
+
+from confia.engine.composite.islands import find_islands
+from confia.engine.composite.levels import Failures
+from confia.engine.composite.loadflow import Controls, Point
+from confia.engine.composite.network import States
+from confia.engine.composite.verdict import Cause
+from confia.engine.composite.violations import Violations
+from confia.engine.composite.work import Executor, System, Worker
+from confia.locale import N_, Message, message
+from confia.model.fields import Quantity
+from confia.studies.composite import quantities as q
+from confia.studies.composite.grid import Grid
+from confia.studies.composite.tables import place_name
+from confia.studies.results import Result, ResultTable
+
+_VOLTAGE = Quantity("voltage_pu", N_("Voltage"), N_("pu"), N_("Empty at a bus that no unit reaches."))
+_ANGLE = Quantity(
+    "angle_deg", N_("Angle"), N_("°"), N_("From the first bus of the island, in order of name.")
+)
+_OUTPUT = Quantity("output_mw", N_("Output"), N_("MW"), N_("What the units of the bus produce."))
+_REACTIVE = Quantity("output_mvar", N_("Output"), N_("Mvar"), N_("What the units of the bus produce."))
+_VIOLATION = Quantity("violation", N_("Violation"), "", N_("The limit that is crossed, if any."))
+_FLOW = Quantity("flow_mw", N_("Flow"), N_("MW"), N_("What enters the branch at its from bus."))
+_REACTIVE_FLOW = Quantity("flow_mvar", N_("Flow"), N_("Mvar"), N_("What enters the branch at its from bus."))
+_LOADING = Quantity("loading_pct", N_("Loading"), "%", N_("The MVA at the busier end, over the rating."))
+
+
+def intact_failure(grid: Grid, failures: Failures | None) -> list[Message]:
+    if not failures:
+        return []
+    cause = Cause(failures.cause[0])
+    reason = q.CAUSES[cause].words
+    if place := place_name(grid, cause, failures.place[0]):
+        reason = message("{cause} at {place}", cause=reason, place=place)
+    return [
+        message(
+            "The base case, with nothing out, already fails at the highest load: {reason}; "
+            "{shed:.4g} MW shed. That dominates the indices, so check the data and the limits first.",
+            reason=reason,
+            shed=float(failures.peak_shed[0]),
+        )
+    ]
+
+
+def describe_intact(result: Result, grid: Grid, system: System, executor: Executor) -> None:
+    """Adds the islands and, with AC flow, the base load flow and its violations."""
+    network = grid.network
+    if (count := int(find_islands(network, States.intact(network).branches_out).count[0])) > 1:
+        result.notes.append(message("The network is in {count} islands; each balances itself.", count=count))
+    if system.flow != "ac":
+        return
+    nothing = np.zeros((1, len(system.components)), np.int32)
+    [(_, (point, found))] = executor.map(system, Worker.ac_flow, [nothing])
+    if not point.solved[0]:
+        result.warnings.append(
+            message("The load flow of the base case does not converge. Check the AC data.")
+        )
+        return
+    result.tables += [_voltages(grid, point, found), _flows(grid, found)]
+    buses = int(np.count_nonzero(found.low + found.high + np.abs(found.reactive)))
+    if (branches := int(np.count_nonzero(found.overload))) or buses:
+        text = message(
+            "The base case violates limits before any redispatch. Buses: {buses}; branches: {branches}. "
+            "Its voltages and flows are among the tables.",
+            buses=buses,
+            branches=branches,
+        )
+        result.warnings.append(text)
+
+
+def _voltages(grid: Grid, point: Point, found: Violations) -> ResultTable:
+    live = np.where(Controls(grid.network, point).live[0], 1, np.nan)
+    crossed = [found.low[0] > 0, found.high[0] > 0, found.reactive[0] != 0]
+    causes = np.select(crossed, [Cause.LOW_VOLTAGE, Cause.HIGH_VOLTAGE, Cause.REACTIVE])
+    regulated = np.isin(np.arange(grid.network.size), grid.network.units.bus)
+    columns: dict[Quantity, Any] = {
+        q.BUS: grid.buses,
+        _VOLTAGE: point.magnitude[0] * live,
+        _ANGLE: np.degrees(point.angle[0]) * live,
+        _OUTPUT: point.supply[0],
+        _REACTIVE: np.where(regulated, point.reactive[0], 0),
+        _VIOLATION: [q.CAUSES.get(cause) for cause in causes.tolist()],
+    }
+    return ResultTable.of("base_voltages", message("Voltages of the base case"), columns, prominent=False)
+
+
+def _flows(grid: Grid, found: Violations) -> ResultTable:
+    near, far, rating = found.flows[0][0], found.flows[1][0], grid.network.branches.rating
+    loading = 100 * np.maximum(np.abs(near), np.abs(far)) / np.where(np.isfinite(rating), rating, np.nan)
+    columns: dict[Quantity, Any] = {
+        q.BRANCH: grid.branches,
+        _FLOW: near.real,
+        _REACTIVE_FLOW: near.imag,
+        _LOADING: loading,
+    }
+    title = message("Flows of the base case")
+    return ResultTable.of("base_flows", title, columns, prominent=False, rank_by=_LOADING.key)

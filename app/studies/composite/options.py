@@ -1,0 +1,232 @@
+"""The options of the composite studies."""
+
+from dataclasses import replace
+
+from confia.locale import N_
+from confia.model.fields import Choice, Type
+from confia.studies.options import SEED, Option
+
+_ENUMERATION, _SAMPLING = ("method", "enumeration"), ("method", "monte-carlo")
+
+FLOW = Option(
+    "flow",
+    N_("Load flow"),
+    help=N_("DC checks ratings only; AC adds losses, voltages and reactive limits."),
+    type=Type.CHOICE,
+    choices=(Choice("dc", N_("DC")), Choice("ac", N_("AC"))),
+    default="dc",
+    asked=True,
+)
+METHOD = Option(
+    "method",
+    N_("Method"),
+    help=N_("Monte Carlo takes in every order of outage; enumeration is exact up to one, and finds cuts."),
+    type=Type.CHOICE,
+    choices=(Choice("monte-carlo", N_("Monte Carlo")), Choice("enumeration", N_("enumeration"))),
+    default="monte-carlo",
+    asked=True,
+)
+ORDER = Option(
+    "order",
+    N_("Order"),
+    help=N_("Enumerate every state with at most this many units and branches out."),
+    type=Type.INTEGER,
+    at_least=0,
+    at_most=200,
+    default=2,
+    asked=True,
+    when=_ENUMERATION,
+)
+SCOPE = Option(
+    "scope",
+    N_("What may fail"),
+    help=N_("Units, branches or both. The limits of the network always apply."),
+    type=Type.CHOICE,
+    choices=(
+        Choice("composite", N_("units and branches")),
+        Choice("generation", N_("units only")),
+        Choice("transmission", N_("branches only")),
+    ),
+    default="composite",
+)
+LOAD_SCALE = Option(
+    "load_scale",
+    N_("Load multiplier"),
+    help=N_("Multiplies every bus load, and every unit's schedule."),
+    at_least=0,
+    at_most=1000,
+    default=1.0,
+)
+VOLTAGE_LIMITS = Option(
+    "voltage_limits",
+    N_("Voltage limits"),
+    help=N_("Those of the bus table, or a band of the Chilean standard chosen by each bus's kV."),
+    type=Type.CHOICE,
+    choices=(
+        Choice("buses", N_("of each bus")),
+        Choice("normal", N_("normal band")),
+        Choice("alert", N_("alert band")),
+        Choice("emergency", N_("emergency band")),
+    ),
+    default="buses",
+    when=("flow", "ac"),
+)
+SELECT = Option(
+    "select",
+    N_("Most severe states only"),
+    help=N_("In each order, judge only this many of each ranking, and those that split or lack generation."),
+    type=Type.INTEGER,
+    at_least=0,
+    when=_ENUMERATION,
+)
+TARGET_CV = Option(
+    "target_cv",
+    N_("Target coefficient of variation"),
+    help=N_("Stop when the standard errors of LOLP, EENS and LOLF are at most this share of their values."),
+    at_least=0,
+    below=1,
+    default=0.01,
+    when=_SAMPLING,
+)
+MAX_SAMPLES = Option(
+    "max_samples",
+    N_("Most samples"),
+    help=N_("Stop after this many states, even if the target is not reached."),
+    type=Type.INTEGER,
+    at_least=100,
+    default=1_000_000,
+    when=_SAMPLING,
+)
+EXECUTION = (
+    Option(
+        "jobs",
+        N_("Processes"),
+        help=N_("How many processes of this computer share the work."),
+        type=Type.INTEGER,
+        at_least=1,
+        default=1,
+        recorded=False,
+    ),
+    Option(
+        "scheduler",
+        N_("Dask scheduler"),
+        help=N_("The address of a Dask cluster that does the work, as tcp://HOST:PORT."),
+        type=Type.TEXT,
+        recorded=False,
+    ),
+)
+
+RUN = (
+    FLOW,
+    METHOD,
+    ORDER,
+    SCOPE,
+    LOAD_SCALE,
+    VOLTAGE_LIMITS,
+    SELECT,
+    TARGET_CV,
+    MAX_SAMPLES,
+    SEED,
+    *EXECUTION,
+)
+
+RANK = (
+    replace(FLOW, default="ac"),
+    Option(
+        "pairs",
+        N_("Each branch with each unit"),
+        help=N_("Rank these pairs as well as the single outages."),
+        type=Type.FLAG,
+        default=True,
+        asked=True,
+    ),
+    Option(
+        "top",
+        N_("Length of each ranking"),
+        help=N_("List this many of each ranking, and all that split the network or lack generation."),
+        type=Type.INTEGER,
+        at_least=1,
+        default=100,
+    ),
+    LOAD_SCALE,
+    VOLTAGE_LIMITS,
+    *EXECUTION,
+)
+
+SHARES = (
+    FLOW,
+    replace(ORDER, when=None, asked=False),
+    Option(
+        "min_load",
+        N_("Minimum demand"),
+        N_("pu"),
+        N_("As a share of the peak. If empty: the lowest step of the load curve, or 0.6 without one."),
+        above=0,
+        asked=True,
+    ),
+    Option(
+        "load_factor",
+        N_("Load factor"),
+        help=N_("Multiplies the energy not supplied. If empty: that of the load curve, or 1 without one."),
+        above=0,
+        at_most=1,
+        asked=True,
+    ),
+    Option(
+        "outage_cost",
+        N_("Outage cost"),
+        N_("$/MWh"),
+        N_("The cost of energy not supplied. The overcost factor needs it."),
+        at_least=0,
+        asked=True,
+    ),
+    Option(
+        "reserve_at_max",
+        N_("Reserve at maximum demand"),
+        N_("MW"),
+        N_(
+            "A state also fails when its lost units were producing this much or more. If empty: no such test."
+        ),
+        above=0,
+    ),
+    Option(
+        "reserve_at_min",
+        N_("Reserve at minimum demand"),
+        N_("MW"),
+        N_(
+            "A state also fails when its lost units were producing this much or more. If empty: no such test."
+        ),
+        above=0,
+    ),
+    Option(
+        "cost_at_max",
+        N_("Marginal cost at max. demand"),
+        N_("$/MWh"),
+        N_("If empty: the cost of the dearest unit that is dispatched."),
+        above=0,
+    ),
+    Option(
+        "cost_at_min",
+        N_("Marginal cost at min. demand"),
+        N_("$/MWh"),
+        N_("If empty: the cost of the dearest unit that is dispatched."),
+        above=0,
+    ),
+    Option(
+        "off_at_max",
+        N_("Units off at maximum demand"),
+        help=N_("The names of the units that are not committed, parted by commas."),
+        type=Type.TEXT,
+        names_from=("generators", "name"),
+    ),
+    Option(
+        "off_at_min",
+        N_("Units off at minimum demand"),
+        help=N_("The names of the units that are not committed, parted by commas."),
+        type=Type.TEXT,
+        names_from=("generators", "name"),
+    ),
+    LOAD_SCALE,
+    replace(VOLTAGE_LIMITS, default="emergency"),
+    *EXECUTION,
+)

@@ -1,0 +1,197 @@
+"""The reliability of a composite network, by enumeration or by Monte Carlo."""
+
+import math
+
+import numpy as np
+
+from confia.engine.composite import measures
+from confia.engine.composite.enumeration import Enumeration, enumerate_states
+from confia.engine.composite.findings import LISTED, Findings
+from confia.engine.composite.network import HOURS_PER_YEAR, Floats
+from confia.engine.composite.sampling import LEAST_SAMPLES, Estimate, sample_states
+from confia.engine.composite.work import Executor, System
+from confia.locale import Message, message
+from confia.model.fields import Quantity
+from confia.model.validation import CheckedCase
+from confia.studies.composite import quantities as q
+from confia.studies.composite import tables
+from confia.studies.composite.executors import executor_for
+from confia.studies.composite.grid import Grid
+from confia.studies.composite.intact import describe_intact, intact_failure
+from confia.studies.composite.systems import grid_for, long_work, require_invertible, system_for
+from confia.studies.composite.watch import Watch
+from confia.studies.options import Options
+from confia.studies.progress import Progress
+from confia.studies.results import Result
+
+# The unexamined states could matter when their probability is above this share of the LOLP found.
+_TOLERATED_GAP = 0.05
+
+
+def forewarn(data: CheckedCase, options: Options) -> Message | None:
+    if options["method"] != "enumeration":
+        return None
+    system = system_for(grid_for(data, options), options, options["scope"])
+    return long_work(system, system.components.states_up_to(options["order"]))
+
+
+def calculate(data: CheckedCase, options: Options, progress: Progress) -> Result:
+    grid = grid_for(data, options)
+    system = system_for(grid, options, options["scope"])
+    watch = Watch(progress, message("Judging the first states"))
+    study = _enumerated if options["method"] == "enumeration" else _sampled
+    with executor_for(options, watch) as executor:
+        result = study(grid, system, executor, options, watch)
+        describe_intact(result, grid, system, executor)
+    return result
+
+
+def could_matter(found: Enumeration) -> bool:
+    return 1 - found.coverage > max(_TOLERATED_GAP * found.findings.system[measures.LOLP], 1e-12)
+
+
+def unsolved_warning(count: int) -> list[Message]:
+    text = message(
+        "States whose load flow did not converge: {count}. They count as failed; their shedding is rough.",
+        count=count,
+    )
+    return [text] if count else []
+
+
+def _result(
+    grid: Grid,
+    system: System,
+    findings: Findings,
+    further: dict[Quantity, float],
+    errors: Floats | None = None,
+) -> Result:
+    values = tables.indices(findings.system, grid) | further
+    components, worst = system.components, findings.worst.ranked()
+    result_tables = [
+        tables.bus_table(grid, findings, errors),
+        tables.state_table(
+            "contingencies", message("Worst contingencies"), grid, components, worst, rank_by=q.EENS.key
+        ),
+        tables.component_table(grid, components, findings),
+        tables.cause_table(findings),
+    ]
+    if system.flow == "ac" or findings.unsolved_states:
+        values[q.UNSOLVED_STATES] = findings.unsolved_states
+    if unsolved := findings.unsolved.ranked():
+        title = Message(q.UNSOLVED_STATES.label)
+        result_tables.append(
+            tables.state_table("unsolved", title, grid, components, unsolved, prominent=False)
+        )
+    notes = (
+        [message("Tables of states list the first {count}.", count=LISTED)] if len(worst) == LISTED else []
+    )
+    return Result(
+        indices=tuple(values),
+        system={quantity.key: value for quantity, value in values.items()},
+        tables=result_tables,
+        notes=notes,
+        warnings=unsolved_warning(findings.unsolved_states),
+    )
+
+
+def _enumerated(grid: Grid, system: System, executor: Executor, options: Options, watch: Watch) -> Result:
+    total = system.components.states_up_to(options["order"], merged=True)
+    if options["select"] is not None:
+        require_invertible(grid)
+
+    def report(so_far: Enumeration) -> None:
+        status = message(
+            "States: {states} · coverage {coverage:.4f} · EENS so far {eens:.5g} MWh/yr",
+            states=so_far.states,
+            coverage=so_far.coverage,
+            eens=float(HOURS_PER_YEAR * so_far.findings.system[measures.EPNS]),
+        )
+        watch.update(so_far.done / total, status)
+
+    found = enumerate_states(system, executor, options["order"], report, options["select"])
+    further = {
+        q.COVERAGE: min(found.coverage, 1.0),
+        q.STATES: found.states,
+        q.FAILED_STATES: found.failed_states,
+        q.CUT_STATES: found.cut_states,
+        **dict(zip(q.CUT_BOUNDS, found.cut_bounds.ravel(), strict=True)),
+    }
+    result = _result(grid, system, found.findings, further)
+    title, cuts = Message(q.CUT_STATES.label), found.cuts.ranked()
+    result.tables.append(
+        tables.state_table("cuts", title, grid, system.components, cuts, prominent=False, rank_by=q.LOLP.key)
+    )
+    result.warnings += intact_failure(grid, found.intact)
+    if could_matter(found):
+        text = message(
+            "The states not examined have probability {gap:.3g}, so the LOLP lies between {low:.3g} and "
+            "{high:.3g}, and the EENS may be far too low. Raise the order, or use Monte Carlo.",
+            gap=1 - found.coverage,
+            low=result.system[q.LOLP.key],
+            high=result.system[q.LOLP.key] + 1 - found.coverage,
+        )
+        result.warnings.append(text)
+    return result
+
+
+def _standard_errors(estimate: Estimate, duration: float | None) -> dict[Quantity, float | None]:
+    def error(combination: Floats) -> float:
+        return math.sqrt(max(combination @ estimate.covariance @ combination, 0))
+
+    each = np.eye(4)
+    lolp, epns, frequency = each[measures.LOLP], each[measures.EPNS], tables.frequency_with_load(each)
+    errors: dict[Quantity, float | None] = {
+        q.LOLP: error(lolp),
+        q.LOLE: error(HOURS_PER_YEAR * lolp),
+        q.EPNS: error(epns),
+        q.EENS: error(HOURS_PER_YEAR * epns),
+        q.LOLF: error(each[measures.LOLF]),
+        q.LOLF_WITH_LOAD: error(frequency),
+        q.DURATION: None,
+    }
+    if duration is not None:
+        # A ratio, by the delta method.
+        errors[q.DURATION] = error(HOURS_PER_YEAR * lolp - duration * frequency) / (
+            frequency @ estimate.findings.system
+        )
+    return errors
+
+
+def _sampled(grid: Grid, system: System, executor: Executor, options: Options, watch: Watch) -> Result:
+    target, most = options["target_cv"], options["max_samples"]
+
+    def report(so_far: Estimate) -> None:
+        status = message(
+            "Samples: {samples} · EENS {eens:.5g} ± {error:.2g} MWh/yr",
+            samples=so_far.samples,
+            eens=float(HOURS_PER_YEAR * so_far.findings.system[measures.EPNS]),
+            error=HOURS_PER_YEAR * math.sqrt(so_far.covariance[measures.EPNS, measures.EPNS]),
+        )
+        needed = so_far.samples * (so_far.variation / target) ** 2 if target > 1e-9 else most
+        watch.update(min(1, so_far.samples / min(most, max(needed, LEAST_SAMPLES))), status)
+
+    found = sample_states(system, executor, options["seed"], target, most, report)
+    result = _result(grid, system, found.findings, {q.SAMPLES: found.samples}, found.bus_epns_error)
+    errors = _standard_errors(found, result.system[q.DURATION.key])
+    result.standard_error = {
+        index.key: value and float(value) for index, value in errors.items() if index in result.indices
+    }
+    result.warnings += intact_failure(grid, found.intact)
+    if not found.samples:
+        result.notes.append(
+            message("The system has so few states that all were examined: the indices are exact.")
+        )
+    elif not result.system[q.LOLP.key]:
+        text = message(
+            "No failure was found. With 95 % confidence the LOLP is below {bound:.2g}.",
+            bound=found.unseen_lolp,
+        )
+        result.notes.append(text)
+    elif found.variation > target:
+        text = message(
+            "Sampling stopped at its limit with a coefficient of variation of {reached:.2g}, above the "
+            "target. Raise --max-samples.",
+            reached=found.variation,
+        )
+        result.warnings.append(text)
+    return result

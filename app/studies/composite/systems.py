@@ -1,0 +1,47 @@
+"""The system that a study's options describe, and the size of the work on it."""
+
+import math
+from typing import Any
+
+from confia.engine.composite.components import Components
+from confia.engine.composite.linear import MOST_BUSES
+from confia.engine.composite.work import System
+from confia.locale import Message, message
+from confia.model.problems import OptionError
+from confia.model.validation import CheckedCase
+from confia.studies.composite.grid import Grid, build_grid
+from confia.studies.options import Options
+
+# States times the extent of the network, from which a DC study takes more than a few seconds.
+_LONG_WORK = 3e7
+_AC_WORK = 20
+
+
+def grid_for(data: CheckedCase, options: Options, **changes: Any) -> Grid:
+    return build_grid(data, options["load_scale"], options.get("voltage_limits", "buses"), **changes)
+
+
+def system_for(
+    grid: Grid, options: Options, scope: str = "composite", reserve: float | None = None
+) -> System:
+    if options["flow"] == "ac":
+        require_invertible(grid)
+    components = Components.of(grid.network, units=scope != "transmission", branches=scope != "generation")
+    return System(grid.network, components, options["flow"], reserve)
+
+
+def require_invertible(grid: Grid) -> None:
+    if grid.network.size > MOST_BUSES:
+        raise OptionError(
+            message(
+                "AC flow and ranking take at most {limit} buses. Reduce the network, or run it with DC flow.",
+                limit=MOST_BUSES,
+            )
+        )
+
+
+def long_work(system: System, states: int) -> Message | None:
+    if states * system.extent * (_AC_WORK if system.flow == "ac" else 1) < _LONG_WORK:
+        return None
+    count = f"{states:,}".replace(",", " ") if states < 10**15 else f"~10^{math.floor(math.log10(states))}"
+    return message("States to examine: {count}. This may take long; it can be cancelled.", count=count)
