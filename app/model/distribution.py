@@ -2,9 +2,11 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import compress
 
 from confia.locale import N_, message
 from confia.model.fields import Choice, Type
+from confia.model.outage_log import outage_log
 from confia.model.problems import Problem
 from confia.model.tables import Column, Kind, Reference, Row, TableSpec
 from confia.model.validation import CheckedCase
@@ -101,6 +103,14 @@ SWITCHES = TableSpec(
             N_("h"),
             N_("From the fault until the device is opened, or the tie closed."),
             at_least=0,
+        ),
+        Column(
+            "capacity_kva",
+            N_("Capacity"),
+            N_("kVA"),
+            N_("The load (power × use factor) that this tie can take on. If empty: any load."),
+            at_least=0,
+            required=False,
         ),
     ),
     unique=("id",),
@@ -217,6 +227,8 @@ OVERRIDES = TableSpec(
     example="4 0.2 - 2",
 )
 
+OUTAGE_LOG = outage_log(ELEMENT_TYPES)
+
 # Moncayo 1987, section 2.6.
 DEFAULT_INDCO: list[Row] = [
     ("TD", "0.01", "1.5", "1.93", "0", "0"),
@@ -233,7 +245,19 @@ DEFAULT_INDCO: list[Row] = [
 ]
 
 
+def _misplaced_capacities(data: CheckedCase) -> Iterator[Problem]:
+    rows, types = data.rows_by("topology", "id"), data.texts("topology", "type")
+    names, capacities = data.texts("switches", "id"), data.texts("switches", "capacity_kva")
+    for row in compress(range(len(names)), capacities):
+        if names[row] in rows and types[rows[names[row]]] != "ST":
+            text = message("Only a tie (ST) has a capacity. Empty this cell.")
+            yield data.problem("switches", row, "capacity_kva", text)
+
+
 def _rules(data: CheckedCase) -> Iterator[Problem]:
+    # The circuit does not depend on its log, so a faulty record stops nothing.
+    data.problems[:] = [replace(p, is_warning=True) if p.table is OUTAGE_LOG else p for p in data.problems]
+    yield from _misplaced_capacities(data)
     types = data.rows_by("topology", "type")
     if "SE" not in types:
         yield data.problem("topology", None, None, message("There is no source. Add an element of type SE."))
@@ -246,7 +270,7 @@ def _rules(data: CheckedCase) -> Iterator[Problem]:
 DISTRIBUTION = Kind(
     key="distribution",
     label=N_("Distribution circuit"),
-    tables=(TOPOLOGY, LINES, SWITCHES, TRANSFORMERS, INDCO, OVERRIDES),
+    tables=(TOPOLOGY, LINES, SWITCHES, TRANSFORMERS, INDCO, OVERRIDES, OUTAGE_LOG),
     marker="topology",
     general={"indco": DEFAULT_INDCO},
     rules=_rules,
