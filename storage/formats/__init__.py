@@ -51,6 +51,14 @@ def _read_file(path: Path, options: Options, log: Log) -> Imported:
         return tabular.read_workbook(path, options, log)
     if suffix in (*folder.TEXT_SUFFIXES, ".txt"):
         return tabular.read_folder(path.parent, options, log, chosen=path)
+    if suffix == ".dss":
+        from confia.storage.formats import opendss
+
+        return opendss.read_circuit(path, options, log)
+    if suffix == ".m":
+        from confia.storage.formats import matpower
+
+        return matpower.read_network(path, options, log)
     if legacy.table_of(path):
         return legacy.read_circuit(path, log)
     reason = message(
@@ -80,6 +88,10 @@ def read_table(
         reason = message("A file of this name does not hold the table “{table}”.", table=Message(spec.label))
         raise DataError(about(path.name, reason))
     with _without_collection():
-        rows = legacy.read_rows(path, spec, log) if held else tabular.read_rows(path, spec, values, log)
+        rows = (
+            legacy.read_rows(path, spec, log)
+            if held
+            else tabular.read_table_cells(path, spec, values, log).rows()
+        )
     log.stop_on_problems()
     return rows, [rows_read(spec, len(rows)), *log.summary]

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from confia.locale import message
 from confia.model.fields import Type
-from confia.model.tables import Column, Row
+from confia.model.tables import Column
 from confia.storage.formats.dates import read_dates
 from confia.storage.formats.decimals import marks_in, settle_numbers, study_numbers
 from confia.storage.formats.grid import DASHES, RawTable, tidy, verbatim
@@ -62,11 +62,10 @@ def _read_names(tables: Sequence[RawTable], log: Log) -> None:
             )
 
 
-def understand(tables: Sequence[RawTable], options: Options, log: Log) -> dict[str, list[Row]]:
-    """The rows of each table. The tables' cells are changed in place."""
+def understand(tables: Sequence[RawTable], options: Options, log: Log) -> None:
+    """Changes the tables' cells, in place, into those that a case stores."""
     _read_numbers(tables, options["decimal_mark"], log)
     _read_names(tables, log)
-    rows: dict[str, list[Row]] = {}
     for table in tables:
         for key, changes in read_dates(table, options["date_order"], log).items():
             _change(table, key, changes)
@@ -74,8 +73,3 @@ def understand(tables: Sequence[RawTable], options: Options, log: Log) -> dict[s
             if column.type in (Type.CHOICE, Type.FLAG) and column.key in table.cells:
                 codes = {cell: _code(column, cell) for cell in set(table.cells[column.key])}
                 _change(table, column.key, codes)
-        empty = [""] * len(table.row_numbers)
-        rows[table.spec.key] = list(
-            zip(*(table.cells.get(key, empty) for key in table.spec.keys), strict=True)
-        )
-    return rows

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from confia.model.tables import TableSpec
+from confia.model.tables import Row, TableSpec
 
 MAX_CELLS = 30_000_000
 
@@ -53,6 +53,10 @@ class RawTable:
     cells: dict[str, list[str]]
     # What turns the file's unit into the column's, where they differ.
     factors: dict[str, float]
+
+    def rows(self) -> list[Row]:
+        empty = [""] * len(self.row_numbers)
+        return list(zip(*(self.cells.get(key, empty) for key in self.spec.keys), strict=True))
 
     def row_of(self, key: str, text: str) -> int:
         return self.row_numbers[self.cells[key].index(text)]

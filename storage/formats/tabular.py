@@ -65,8 +65,10 @@ def _grid_in(path: Path, spec: TableSpec, log: Log) -> Grid:
     return read_delimited(decode(data, path.name, log), path.name, spec)
 
 
-def read_rows(path: Path, spec: TableSpec, options: Options, log: Log) -> list[Row]:
-    return understand([lay_out(spec, _grid_in(path, spec, log), log)], options, log)[spec.key]
+def read_table_cells(path: Path, spec: TableSpec, options: Options, log: Log) -> RawTable:
+    table = lay_out(spec, _grid_in(path, spec, log), log)
+    understand([table], options, log)
+    return table
 
 
 def _read_tables(
@@ -92,7 +94,8 @@ def _read_tables(
                 )
             else:
                 log.warn(about(grid.source, message("It is empty, so the table has no rows.")))
-    return understand(tables, options, log)
+    understand(tables, options, log)
+    return {table.spec.key: table.rows() for table in tables}
 
 
 def _tell_left_out(names: Sequence[str], holders: Mapping[str, Sequence[str]], log: Log) -> None:
