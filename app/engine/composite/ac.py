@@ -1,135 +1,173 @@
 """Judges states by AC load flow: redispatch against overloads, and shedding against low voltages."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
-from confia.engine.composite.admittance import Phasors
-from confia.engine.composite.dispatch import Stack, starting_output
+from confia.engine.composite.dispatch import starting_output
 from confia.engine.composite.loadflow import Controls, LoadFlow, Point
 from confia.engine.composite.network import BASE_MVA, NEGLIGIBLE_MW, Floats, Ints, Network, States
-from confia.engine.composite.redispatch import Redispatch
+from confia.engine.composite.redispatch import Correction, Redispatch
 from confia.engine.composite.relief import Relief
-from confia.engine.composite.verdict import Cause, Pulse, Severity, Verdict, overload_index, shortfall
-from confia.engine.composite.violations import violations, voltage_cause
+from confia.engine.composite.verdict import (
+    Cause,
+    Pulse,
+    Severity,
+    Verdict,
+    overload_index,
+    shortfall,
+    supply_at_buses,
+)
+from confia.engine.composite.violations import Violations, violations, voltage_cause
 
 _MOST_ROUNDS = 12
+_MOST_TIGHTENING = 0.02
+# A redispatch of the intact network leaves this share of each rating in use at most, so that the slightest
+# change does not call for another.
+_BASE_LOADING = 0.98
 
 
 class AcJudge:
     linearity = 0.01
 
-    def __init__(self, network: Network) -> None:
-        self._network = network
+    def __init__(self, network: Network, pulse: Pulse) -> None:
+        self._network, self._pulse = network, pulse
         self.flow = LoadFlow(network)
         self._redispatch = Redispatch(network)
-        intact = States.intact(network)
-        self._base: Point | None = None
-        base = self.solved(intact, lambda: None)
-        if base.solved[0]:
-            self._base = base
-            self.flow.centre_on(base)
-            # Leaves the programs with a basis from which every batch can start.
-            self._correction(
-                base, violations(network, self.flow, base).flows, np.ones(network.size), base.lacking[0]
-            )
+        # The intact solution from which every state starts, and its dispatch if that had to be corrected.
+        self._secured: Floats | None = None
+        self.base = self.flow.flat(States.intact(network), starting_output(network, States.intact(network)))
+        self.flow.solve(self.base, pulse)
+        # The branches that the intact network overloads until it is redispatched.
+        self.first_overloads = violations(network, self.flow, self.base).overload[0] > 0
+        if self.base.solved[0]:
+            self._secure()
+            self.flow.centre_on(self.base)
+
+    def _secure(self) -> None:
+        """Redispatches the intact network if that clears its overloads. The programs keep the basis."""
+        network, point, one = self._network, self.base[np.zeros(1, np.intp)], np.ones((1, self._network.size))
+        before = self.flow.output(point)
+        for attempt in range(_MOST_ROUNDS):
+            found = violations(network, self.flow, point)
+            if attempt and not found.overload.any():
+                self.base, self._secured = point, point.start[0]
+                self.flow.held = point.start[0] < before[0] - NEGLIGIBLE_MW
+                return
+            for loading in (_BASE_LOADING, 1.0):
+                [fix] = self._corrections(point, found, one, 0 * one, loading)
+                if fix and not fix.shed.any():
+                    break
             self._redispatch.remember()
+            if not (found.overload.any() and fix) or fix.shed.any():
+                return
+            point.start[0] = fix.output
+            self.flow.solve(point, self._pulse)
+            if not point.solved[0]:
+                return
 
     def _guess(self, states: States) -> Point:
-        """The intact solution, as the start for each state."""
-        point = self.flow.flat(states, starting_output(self._network, states))
-        if self._base is not None:
-            point.magnitude[:], point.limited[:] = self._base.magnitude, self._base.limited
-            point.angle[:] = self._base.angle
+        start = starting_output(self._network, states, self._secured)
+        point = self.flow.flat(states, start)
+        if self.base.solved[0]:
+            point.magnitude[:], point.limited[:] = self.base.magnitude, self.base.limited
+            point.angle[:] = self.base.angle
         return point
 
-    def solved(self, states: States, pulse: Pulse) -> Point:
-        """The load flow at the least-cost dispatch, before any correction."""
+    def solved(self, states: States) -> Point:
+        """The load flow at the least-cost dispatch, before any correction for the outage."""
         point = self._guess(states)
-        self.flow.solve(point, pulse)
+        self.flow.solve(point, self._pulse)
         return point
 
     def begin_batch(self) -> None:
         self._redispatch.restart()
 
-    def judge(self, states: States, pulse: Pulse) -> Verdict:
+    def judge(self, states: States) -> Verdict:
         network, count = self._network, len(states)
-        point = self.solved(states, pulse)
+        point = self.solved(states)
         demand = states.level[:, None] * network.buses.demand
-        relief = Relief(network, count)
-        for_flows = np.zeros_like(demand)
+        relief, for_flows, start = Relief(network, count), np.zeros_like(demand), point.start.copy()
         cause, place = np.zeros(count, np.intp), np.full(count, -1)
         bottleneck, stuck = place.copy(), np.zeros(count, bool)
-        rows = np.arange(count)
+        rows, aim = np.arange(count), np.ones(states.branches_out.shape)
         for _ in range(_MOST_ROUNDS):
             part = point[rows]
             found = violations(network, self.flow, part)
             overloaded = found.overload.any(axis=1) & part.solved & ~stuck[rows]
             # A redispatch may mend the voltages too, so it is tried before shedding for them.
             waiting = overloaded & (bottleneck[rows] < 0)
-            for at in np.flatnonzero(overloaded).tolist():
-                pulse()
-                row, flows = rows[at], (found.flows[0][at, None], found.flows[1][at, None])
-                if bottleneck[row] < 0:
-                    bottleneck[row] = found.overload[at].argmax()
-                one = part[np.array([at])]
-                if corrected := self._correction(
-                    one, flows, relief.left[row], for_flows[row] + one.lacking[0]
-                ):
-                    point.start[row], for_flows[row] = corrected
-                else:
-                    stuck[row], overloaded[at] = True, False
+            if overloaded.any():
+                bottleneck[rows[waiting]] = found.overload[waiting].argmax(axis=1)
+                some, again = rows[overloaded], overloaded & ~waiting
+                # A branch that a redispatch has left overloaded is aimed lower from then on.
+                aim[rows[again]] /= 1 + np.minimum(found.overload[again], _MOST_TIGHTENING)
+                fixes = self._corrections(
+                    part[overloaded], found[overloaded], relief.left[some], for_flows[some], aim[some]
+                )
+                for row, fix in zip(some, fixes, strict=True):
+                    stuck[row] = fix is None
+                    if fix:
+                        start[row], for_flows[row] = fix.output, fix.shed
             relieved = relief.stage(rows, part, found, ~waiting | stuck[rows])
             first = relieved & (cause[rows] == Cause.NONE)
             cause[rows[first]], place[rows[first]] = (value[first] for value in voltage_cause(part, found))
-            rows = rows[overloaded | relieved]
+            rows = rows[overloaded & ~stuck[rows] | relieved]
             if not len(rows):
                 break
             part = point[rows]
-            dropped = np.divide(for_flows, demand, out=np.zeros_like(demand), where=demand > 0)
-            part.served = np.maximum(relief.left - dropped, 0)[rows]
+            dropped = for_flows[rows] / np.maximum(
+                part.states.level[:, None] * np.abs(network.buses.load), NEGLIGIBLE_MW
+            )
+            part.start, part.served = start[rows], np.maximum(relief.left[rows] - dropped, 0)
             fresh = self._guess(part.states[~part.solved])
             for name in ("magnitude", "angle", "limited"):
                 getattr(part, name)[~part.solved] = getattr(fresh, name)
-            self.flow.solve(part, pulse)
-            point[rows] = part
+            self.flow.solve(part, self._pulse)
+            # A correction that loses the solution is taken back, and the state keeps its violations.
+            kept = part.solved | ~point.solved[rows]
+            rows = rows[kept]
+            point[rows] = part[kept]
+            if not len(rows):
+                break
         return self._verdict(point, demand, cause, place, bottleneck)
 
-    def _correction(
-        self, one: Point, flows: tuple[Phasors, Phasors], left: Floats, shed: Floats
-    ) -> tuple[Floats, Floats] | None:
-        """The units' output, and the MW to shed, that bring one state's flows within their ratings."""
-        network, rating = self._network, self._network.branches.rating
-        demand = one.states.level * network.buses.demand
-        stack = Stack(network, one.states, one.islands, one.start, demand * one.served)
-        output = stack.output(one.islands.sums(one.supply + one.lacking))[0]
-        near, far = flows[0][0], flows[1][0]
+    def _corrections(
+        self, point: Point, found: Violations, left: Floats, shed: Floats, loading: Floats | float
+    ) -> Iterator[Correction | None]:
+        """`left` is the share of each load that voltage has spared, `shed` the MW shed for flows so far."""
+        rating, near, far = loading * self._network.branches.rating, found.near, found.far
         # Reactive flow is taken as fixed, but may not use up a rating: it falls with the active flow.
         rooms = [np.sqrt(np.maximum(rating**2 - end.imag**2, (0.3 * rating) ** 2)) for end in (near, far)]
         low = np.maximum(-rooms[0] - near.real, far.real - rooms[1])
         high = np.minimum(rooms[0] - near.real, far.real + rooms[1])
-        found = self._redispatch.solve(one.states, output, one.supply[0] + shed, demand * left, (low, high))
-        return found and (found.output, found.shed)
+        demand = point.states.level[:, None] * self._network.buses.demand * left
+        covered = point.supply + point.lacking + shed * (self._network.buses.demand > 0)
+        for fix in self._redispatch.solve(point.states, self.flow.output(point), covered, demand, low, high):
+            self._pulse()
+            yield fix
 
     def _verdict(self, point: Point, demand: Floats, cause: Ints, place: Ints, bottleneck: Ints) -> Verdict:
-        """`cause` and `place` say why load was shed for voltage, `bottleneck` what was overloaded at first."""
+        """`cause` and `place` say why load was shed for voltage, `bottleneck` what was overloaded first."""
         network, branches = self._network, self._network.branches
         found = violations(network, self.flow, point)
         shed = demand * (1 - point.served) + point.lacking
         shed[shed.sum(axis=1) <= NEGLIGIBLE_MW] = 0
-        solved = point.solved[:, None]
-        ends = network.at_buses(found.overload, branches.start) + network.at_buses(
-            found.overload, branches.end
-        )
-        out_of_band = (found.low + found.high + np.abs(found.reactive) > 0) | ~solved
-        suffers = (shed > 0) | (out_of_band | (ends > 0)) & solved
-        unexplained = (cause == Cause.NONE) & out_of_band.any(axis=1)
+        ends = sum(network.at_buses(found.overload, buses) for buses in (branches.start, branches.end))
+        out_of_band = found.low + found.high + np.abs(found.reactive) > 0
+        suffers = (shed > 0) | (out_of_band | (ends > 0)) & point.solved[:, None]
+        unexplained = (cause == Cause.NONE) & out_of_band.any(axis=1) | ~point.solved
         cause[unexplained], place[unexplained] = (value[unexplained] for value in voltage_cause(point, found))
-        cause[~point.solved], place[~point.solved] = Cause.UNSOLVED, -1
         unexplained = (cause == Cause.NONE) & suffers.any(axis=1)
-        lacking, reason = shortfall(network, point.states, point.islands, self.flow.whole)
+        _, reason = shortfall(network, point.states, point.islands, self.flow.whole)
         cut_off = (demand * ~Controls(network, point).live).any(axis=1)
         reason[cut_off & (point.islands.count > self.flow.whole.count)] = Cause.ISLANDING
-        congested = (bottleneck >= 0) & (lacking <= NEGLIGIBLE_MW) | found.overload.any(axis=1)
-        cause[unexplained] = np.where(congested, Cause.OVERLOAD, reason)[unexplained]
+        # Shedding while much capacity stands idle is the network's doing.
+        idle = (supply_at_buses(network, point.states) - point.supply) * (point.islands.total(shed) > 0)
+        congested = (bottleneck >= 0) & (idle.sum(axis=1) > 0.5 * shed.sum(axis=1))
+        cause[unexplained] = np.where(congested | found.overload.any(axis=1), Cause.OVERLOAD, reason)[
+            unexplained
+        ]
         return Verdict(shed, suffers, cause, np.where(cause == Cause.OVERLOAD, bottleneck, place))
 
     def severity(self, states: States) -> Severity:
@@ -138,12 +176,13 @@ class AcJudge:
         controls = Controls(network, point)
         self.flow.iterate(point, controls, 1)
         found = violations(network, self.flow, point)
-        active = np.maximum(*(np.abs(flow.real) for flow in found.flows))
         crossed = np.abs(np.where(found.reactive > 0, controls.qmax, controls.qmin))
         reactive = np.abs(found.reactive) / np.where(crossed > 0, crossed, BASE_MVA)
         voltage = found.low / network.buses.vmin + found.high / network.buses.vmax
         return Severity(
-            overload_index(active, network.branches.rating),
+            overload_index(
+                np.maximum(np.abs(found.near.real), np.abs(found.far.real)), network.branches.rating
+            ),
             (voltage + reactive).sum(axis=1),
             point.islands.count > self.flow.whole.count,
             point.lacking.sum(axis=1) > NEGLIGIBLE_MW,

@@ -3,13 +3,18 @@
 import numpy as np
 
 from confia.engine.composite.islands import Islands, find_islands
-from confia.engine.composite.network import Floats, Network, States
+from confia.engine.composite.network import Flags, Floats, Network, States
 
 
-def starting_output(network: Network, states: States) -> Floats:
-    """Each unit's schedule, scaled with the load; its minimum when it has none."""
-    units = network.units
-    wished = states.level[:, None] * np.nan_to_num(units.scheduled)
+def starting_output(network: Network, states: States, secured: Floats | None = None) -> Floats:
+    """Each unit's schedule, scaled with the load; its minimum when it has none.
+
+    `secured` is a dispatch for the highest load that takes the place of both.
+    """
+    units, level = network.units, states.level[:, None]
+    wished = level * np.nan_to_num(units.scheduled)
+    if secured is not None:
+        wished = secured * np.where(np.isnan(units.scheduled), 1, level / (network.curve.levels[0] or 1))
     output: Floats = np.clip(wished, units.minimum, units.capacity) * ~states.units_out
     return output
 
@@ -24,20 +29,27 @@ def blocks(network: Network, states: States, start: Floats) -> tuple[Floats, Flo
 
 class Stack:
     """The order is: negative loads and minimum outputs, output up to `start` by cost, further output by
-    cost, and last the shedding of `demand`. Blocks of equal rank are filled in proportion to their size."""
+    cost, that of `held` units, and last the shedding of load. Equal blocks fill in proportion."""
 
     def __init__(
-        self, network: Network, states: States, islands: Islands, start: Floats, demand: Floats
+        self,
+        network: Network,
+        states: States,
+        islands: Islands,
+        start: Floats,
+        served: Floats | float = 1.0,
+        held: Flags | bool = False,
     ) -> None:
         units = network.units
-        self._network, self._demand, self._number = network, demand, islands.number
+        self._network, self._number = network, islands.number
+        self._demand = states.level[:, None] * network.buses.demand * served
         self._floor, self._sizes = blocks(network, states, start)
-        self._infeed = states.level[:, None] * network.buses.infeed
+        self._infeed = states.level[:, None] * network.buses.infeed * served
         costs, rank = np.unique(units.cost, return_inverse=True)
-        ranks = 2 * len(costs) + 2
-        rank = np.concatenate([0 * rank, 1 + rank, 1 + len(costs) + rank])
+        ranks = 2 * len(costs) + 3
+        rank = np.concatenate([0 * rank, 1 + rank, 1 + len(costs) + np.where(held, len(costs), rank)])
         self._cells = islands.number[:, np.tile(units.bus, 3)] * ranks + rank
-        shedding = islands.sums(demand)
+        shedding = islands.sums(self._demand)
         width = np.bincount(self._cells.ravel(), self._sizes.ravel(), len(shedding) * ranks)
         width = width.astype(np.float64, copy=False).reshape(-1, ranks)
         width[:, 0] += islands.sums(self._infeed)
@@ -70,6 +82,6 @@ def intact_output(network: Network) -> Floats:
     """Each unit's output at the highest load with nothing out, losses aside."""
     intact = States.intact(network)
     islands, demand = find_islands(network, intact.branches_out), intact.level[:, None] * network.buses.demand
-    stack = Stack(network, intact, islands, starting_output(network, intact), demand)
+    stack = Stack(network, intact, islands, starting_output(network, intact))
     output: Floats = stack.output(islands.sums(demand))[0]
     return output

@@ -87,4 +87,4 @@ def _add(total: Enumeration, system: System, down: Counts, own: Ledger, lower: L
     terms = np.array([found.system[found.is_cut, LOLP], found.endings[found.is_cut]])
     total.cut_bounds += terms @ np.column_stack([probability[cuts], whatever_else])
     total.cut_states += round(copies[cuts].sum())
-    total.cuts.add(components, down, failures[np.isin(failures.rows, cuts)])
+    total.cuts.add(components, down, failures[own.find(components.keys(down[cuts]))])

@@ -6,15 +6,13 @@ from functools import cached_property
 import numpy as np
 
 from confia.engine.composite.network import Flags, Floats, Ints, Network
+from confia.engine.composite.rows import Rows
 
 
-@dataclass(frozen=True)
-class Islands:
+@dataclass
+class Islands(Rows):
     # For each state and bus, the lowest bus of its island.
     first: Ints
-
-    def __getitem__(self, rows: Ints | Flags) -> "Islands":
-        return Islands(self.first[rows])
 
     @cached_property
     def is_first(self) -> Flags:

@@ -1,15 +1,16 @@
 """Follows failed states down the load curve, to the critical level at which each stops failing."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 
 import numpy as np
 
 from confia.engine.composite.network import Flags, Floats, Ints, LoadCurve, States
+from confia.engine.composite.rows import Rows
 from confia.engine.composite.verdict import Cause, Judge, Pulse, Verdict
 
 
 @dataclass
-class Failures:
+class Failures(Rows):
     """The failed states of a batch. Shares of time and MW are means over the load curve."""
 
     rows: Ints
@@ -27,9 +28,6 @@ class Failures:
     def __len__(self) -> int:
         return len(self.rows)
 
-    def __getitem__(self, which: Ints | Flags) -> "Failures":
-        return Failures(*(getattr(self, field.name)[which] for field in fields(self)))
-
     def including(self, rows: Ints, cause: Cause, curve: LoadCurve) -> "Failures":
         """With these rows failed as well, all the time and without shedding, unless they fail already."""
         rows = np.setdiff1d(rows, self.rows)
@@ -39,14 +37,9 @@ class Failures:
         added = Failures(rows, steps, none + 1, none, at_buses, at_buses, none, each * cause, -each)
         return Failures.joined([self, added])
 
-    @staticmethod
-    def joined(parts: "list[Failures]") -> "Failures":
-        names = [field.name for field in fields(Failures)]
-        return Failures(*(np.concatenate([getattr(part, name) for part in parts]) for name in names))
-
 
 @dataclass
-class _Points:
+class _Points(Rows):
     """Judged states, each at one step of the curve."""
 
     state: Ints
@@ -54,13 +47,6 @@ class _Points:
     shed: Floats
     suffers: Flags
     fails: Flags
-
-    def __getitem__(self, which: Flags) -> "_Points":
-        return _Points(*(getattr(self, field.name)[which] for field in fields(self)))
-
-    def __add__(self, other: "_Points") -> "_Points":
-        pairs = ((getattr(self, field.name), getattr(other, field.name)) for field in fields(self))
-        return _Points(*map(np.concatenate, pairs))
 
 
 class _Descent:
@@ -85,7 +71,7 @@ class _Descent:
         self._pulse()
         states = self._states[state]
         states.level[:] = self._curve.levels[step]
-        verdict = self._judge.judge(states, self._pulse)
+        verdict = self._judge.judge(states)
         fails, weight = verdict.cause != Cause.NONE, self._curve.weights[step, None]
         np.add.at(self.bus_time, state, weight * verdict.suffers)
         np.add.at(self.bus_shed, state, weight * verdict.shed)
@@ -103,7 +89,11 @@ class _Descent:
             straight = off_line.sum(axis=1) <= self._judge.linearity * upper.shed.sum(axis=1)
             straight &= middle.fails & lower.fails
             straight &= ((upper.suffers == middle.suffers) & (middle.suffers == lower.suffers)).all(axis=1)
-            upper, lower, straight = upper + middle, middle + lower, np.tile(straight, 2)
+            upper, lower, straight = (
+                _Points.joined([upper, middle]),
+                _Points.joined([middle, lower]),
+                np.tile(straight, 2),
+            )
             self._interpolate(upper[straight], lower[straight])
             upper, lower = upper[~straight], lower[~straight]
 
@@ -119,9 +109,9 @@ class _Descent:
 
 
 def failures_over_curve(judge: Judge, curve: LoadCurve, states: States, pulse: Pulse) -> Failures:
-    verdict = judge.judge(states, pulse)
+    verdict = judge.judge(states)
     rows = np.flatnonzero(verdict.cause)
-    peak = Verdict(verdict.shed[rows], verdict.suffers[rows], verdict.cause[rows], verdict.place[rows])
+    peak = verdict[rows]
     descent = _Descent(judge, curve, states[rows], peak, pulse)
     return Failures(
         rows=rows,

@@ -26,6 +26,9 @@ class Solver:
     core: Floats
     singular: Flags
 
+    def __getitem__(self, rows: Flags) -> "Solver":
+        return Solver(self.inverse, self.z[rows], self.v[rows], self.core[rows], self.singular[rows])
+
     def __call__(self, right: Floats) -> Floats:
         plain = right @ self.inverse
         weights = self.core @ (self.v @ plain[:, :, None])

@@ -12,6 +12,7 @@ from confia.engine.composite.dispatch import Stack
 from confia.engine.composite.islands import Islands, find_islands
 from confia.engine.composite.linear import SusceptanceMatrix
 from confia.engine.composite.network import BASE_MVA, Flags, Floats, Ints, Network, States
+from confia.engine.composite.rows import Rows
 from confia.engine.composite.verdict import Pulse
 
 TOLERANCE_MVA = 1e-3
@@ -26,7 +27,7 @@ _MOST_SWITCHES = 4
 
 
 @dataclass
-class Point:
+class Point(Rows):
     """An operating point of each state: what is asked of it, and its solution."""
 
     states: States
@@ -40,9 +41,6 @@ class Point:
     lacking: Floats  # the MW that the stack sheds
     reactive: Floats  # the Mvar of the units
     solved: Flags
-
-    def __getitem__(self, rows: Ints | Flags) -> "Point":
-        return Point(*(getattr(self, field.name)[rows] for field in fields(self)))
 
     def __setitem__(self, rows: Ints, part: "Point") -> None:
         for field in fields(self)[2:]:
@@ -85,6 +83,8 @@ class LoadFlow:
     def __init__(self, network: Network, tolerance: float = TOLERANCE_MVA) -> None:
         self._network, self._tolerance = network, tolerance
         self.admittance = Admittance(network)
+        # Units that are raised last, because raising them overloads the intact network.
+        self.held = np.zeros(len(network.units.bus), bool)
         branches, buses = network.branches, network.buses
         self.whole = find_islands(network, States.intact(network).branches_out)
         # The BX scheme: resistance counts in B′ and not in B″, which converges better when it is large.
@@ -112,7 +112,7 @@ class LoadFlow:
         angle = 0 * ones
         if branches.shift.any():
             pushed = ~states.branches_out * self._series * branches.shift
-            right = network.at_buses(pushed, branches.start) - network.at_buses(pushed, branches.end)
+            right = network.leaving(pushed)
             angle = self._active.solver(states.branches_out, islands.is_first)(right * ~islands.is_first)
         free, unsolved = np.zeros(ones.shape, np.intp), np.zeros(len(states), bool)
         return Point(
@@ -145,6 +145,11 @@ class LoadFlow:
             if not len(rows):
                 return
 
+    def output(self, point: Point) -> Floats:
+        """The MW of each unit."""
+        stack = Stack(self._network, point.states, point.islands, point.start, point.served, self.held)
+        return stack.output(point.islands.sums(point.supply + point.lacking))
+
     def _enforce_limits(self, point: Point, controls: Controls, near: Flags, switches: Ints) -> Flags:
         before, holding = controls.holding(point), point.limited == 0
         margin, error = 10 * self._tolerance, point.magnitude - controls.set_point
@@ -166,7 +171,7 @@ class LoadFlow:
         demand = level * network.buses.demand * point.served
         reactive_load = level * network.buses.reactive_load * point.served
         per_mw = np.divide(reactive_load, demand, out=np.zeros_like(demand), where=demand > 0)
-        stack = Stack(network, point.states, islands, point.start, demand)
+        stack = Stack(network, point.states, islands, point.start, point.served, self.held)
         holding = controls.holding(point)
         free_angle, free_magnitude = controls.live & ~islands.is_first, controls.live & ~holding
         at_limit = np.where(point.limited > 0, controls.qmax, controls.qmin)

@@ -6,6 +6,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from confia.engine.composite.rows import Rows
+
 Floats = NDArray[np.float64]
 Ints = NDArray[np.intp]
 Flags = NDArray[np.bool_]
@@ -110,9 +112,13 @@ class Network:
         sums = np.bincount(cells, values.ravel(), count * self.size)
         return sums.astype(np.float64, copy=False).reshape(count, self.size)
 
+    def leaving(self, flow: Floats) -> Floats:
+        """What these lossless branch flows take out of each bus."""
+        return self.at_buses(flow, self.branches.start) - self.at_buses(flow, self.branches.end)
 
-@dataclass(frozen=True)
-class States:
+
+@dataclass
+class States(Rows):
     """A batch to be judged: what is out in each row, and its load level."""
 
     units_out: Flags
@@ -121,9 +127,6 @@ class States:
 
     def __len__(self) -> int:
         return len(self.level)
-
-    def __getitem__(self, rows: Ints | Flags) -> "States":
-        return States(self.units_out[rows], self.branches_out[rows], self.level[rows])
 
     @staticmethod
     def intact(network: Network) -> "States":

@@ -10,7 +10,8 @@ from confia.engine.composite.network import Floats
 
 REAL_SHARE = 0.15
 # Of the draws, once there is something to learn from.
-_LEARNT_SHARE = 0.5
+_AVERAGE_SHARE, _PATTERN_SHARE = 0.1, 0.35
+_MOST_PATTERNS = 60
 
 
 def _chance(log_odds: Floats) -> Floats:
@@ -48,7 +49,8 @@ class Proposal:
         deep = _tilted(real, 1 + 0 * real, sizes, least_order)
         self._fixed = [real, short, weak, np.where(is_branch, weak, short), deep]
         self._members, self._shares = np.array(self._fixed), self._spread(1.0)
-        self._outages, self._scores = np.zeros((2, len(components))), np.zeros(2)
+        # By the branches that are out: the sum of the states' scores, and of their scores times their counts.
+        self._patterns: dict[bytes, tuple[float, Floats]] = {}
 
     def _spread(self, share: float) -> Floats:
         others = len(self._fixed) - 1
@@ -65,19 +67,30 @@ class Proposal:
         return down, weight
 
     def learn(self, down: Counts, scores: Floats) -> None:
-        """`scores` is state × 2: each weighted state's part in two indices that are being estimated."""
-        self._outages += scores.T @ down
-        self._scores += scores.sum(axis=0)
+        """`scores` says how much each state counts in the estimate."""
+        patterns = self._patterns
+        for state, score in zip(down[scores > 0], scores[scores > 0].tolist(), strict=True):
+            key = state[self._components.unit_groups :].tobytes()
+            total, outages = patterns.get(key, (0.0, 0.0))
+            patterns[key] = total + score, outages + score * state
+        self._patterns = dict(sorted(patterns.items(), key=lambda item: -item[1][0])[: 5 * _MOST_PATTERNS])
 
     def adapt(self) -> None:
-        """Cross entropy: a component is to be down as often as it has been in the states that count."""
-        known = self._scores > 0
-        if not known.any():
+        """Cross entropy: in each new member a component is down about as often as in the states that count.
+
+        One member follows them all, and one follows each of the sets of branches that count most.
+        """
+        if not self._patterns:
             return
-        components = self._components
-        seen = self._outages[known] / self._scores[known, None] / components.sizes
-        chance = np.clip(0.9 * seen + 0.1 * components.unavailability, components.unavailability / 2, 0.95)
+        components, real = self._components, self._components.unavailability
+        totals, outages = map(np.array, zip(*self._patterns.values(), strict=True))
+        average = outages.sum(axis=0) / totals.sum()
+        totals, outages = totals[:_MOST_PATTERNS], outages[:_MOST_PATTERNS]
+        seen = np.vstack([average, outages / totals[:, None]]) / components.sizes
+        # A pattern's units are known from few states, so they keep some of their real behaviour.
+        trust = np.where(np.arange(len(components)) < components.unit_groups, 0.7, 0.98)
+        chance = np.clip(trust * seen + (1 - trust) * real, np.minimum(real, 0.5), 1 - 1e-9)
+        shares = totals**0.75
         self._members = np.vstack([self._fixed, np.log(chance) - np.log1p(-chance)])
-        self._shares = np.append(
-            self._spread(1 - _LEARNT_SHARE), np.full(len(chance), _LEARNT_SHARE / len(chance))
-        )
+        fixed = self._spread(1 - _AVERAGE_SHARE - _PATTERN_SHARE)
+        self._shares = np.concatenate([fixed, [_AVERAGE_SHARE], _PATTERN_SHARE * shares / shares.sum()])

@@ -1,33 +1,25 @@
 """Contingencies ranked by the two performance indices."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from itertools import chain
 
 import numpy as np
 
 from confia.engine.composite.components import Components, Counts
 from confia.engine.composite.network import Flags, Floats, Ints
+from confia.engine.composite.rows import Rows
 from confia.engine.composite.work import Executor, System, Worker
 
 
-@dataclass(frozen=True)
-class Ranking:
+@dataclass
+class Ranking(Rows):
     # A row of groups for each contingency, padded with −1.
     groups: Ints
     active: Floats
     reactive: Floats
     splits: Flags
     short: Flags
-
-    def __getitem__(self, rows: Ints | Flags) -> "Ranking":
-        return Ranking(*(getattr(self, field.name)[rows] for field in fields(self)))
-
-    @staticmethod
-    def joined(parts: "list[Ranking]") -> "Ranking":
-        return Ranking(
-            *(np.concatenate([getattr(p, field.name) for p in parts]) for field in fields(Ranking))
-        )
 
     def severe(self, most: int) -> "Ranking":
         """The first `most` of each ranking that violate something, and all that split or lack generation."""

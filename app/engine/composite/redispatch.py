@@ -1,12 +1,13 @@
-"""Clears the overloads of one AC solution at least cost, by a linear program about that solution."""
+"""Clears the overloads of AC solutions at least cost, by a linear program about each."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from confia.engine.composite.dispatch import blocks
 from confia.engine.composite.network import NEGLIGIBLE_MW, Floats, Network, States
-from confia.engine.composite.programs import Bounds, Program, injections
+from confia.engine.composite.programs import Program, injections
 from confia.engine.composite.shedding import SheddingProgram
 from confia.engine.composite.verdict import supply_at_buses
 
@@ -19,6 +20,7 @@ _MOVEMENT_COST = 1e-3
 @dataclass(frozen=True)
 class Correction:
     output: Floats
+    # Of a negative load, what is curtailed.
     shed: Floats
 
 
@@ -47,22 +49,26 @@ class Redispatch:
         self._shedding.remember()
 
     def solve(
-        self, state: States, output: Floats, covered: Floats, demand: Floats, change: Bounds
-    ) -> Correction | None:
-        """`covered` is each bus's present supply plus shedding; `change` bounds the change of each flow."""
-        network, out = self._network, state.branches_out[0]
-        floor, sizes = blocks(network, state, output[None])
-        lowest = network.at_buses(floor, network.units.bus)[0] - covered
-        net = (lowest, lowest + state.level * network.buses.infeed)
-        program = self._cheapest
-        if not program.solve(out, net=net, blocks=(0.0, sizes[0]), shed=(0.0, demand), flow=change):
-            return None
-        values = program.values()
-        if values[program.span["shed"]].sum() > NEGLIGIBLE_MW:
-            highest = supply_at_buses(network, state)[0] - covered
-            fair = self._shedding.solve(out, (lowest, highest), demand, change)
-            if fair and program.solve(out, shed=(0.0, np.minimum(demand, fair.at_buses * (1 + 1e-7)))):
-                values = program.values()
-        shed = values[program.span["shed"]]
-        output = floor[0] + values[program.span["blocks"]].reshape(3, -1).sum(axis=0)
-        return Correction(output, np.where(shed > NEGLIGIBLE_MW, shed, 0))
+        self, states: States, output: Floats, covered: Floats, demand: Floats, low: Floats, high: Floats
+    ) -> Iterator[Correction | None]:
+        """`covered` is each bus's present supply plus shedding; `low` and `high` bound each flow's change."""
+        network, program = self._network, self._cheapest
+        floor, sizes = blocks(network, states, output)
+        lowest = network.at_buses(floor, network.units.bus) - covered
+        highest = supply_at_buses(network, states) - covered
+        with_infeed = lowest + states.level[:, None] * network.buses.infeed
+        for at, out in enumerate(states.branches_out):
+            net, change = (lowest[at], with_infeed[at]), (low[at], high[at])
+            if not program.solve(out, net=net, blocks=(0.0, sizes[at]), shed=(0.0, demand[at]), flow=change):
+                yield None
+                continue
+            values = program.values()
+            if np.count_nonzero(values[program.span["shed"]] > NEGLIGIBLE_MW):
+                fair = self._shedding.solve(out, (lowest[at], highest[at]), demand[at], change)
+                if fair and program.solve(
+                    out, shed=(0.0, np.minimum(demand[at], fair.at_buses * (1 + 1e-7)))
+                ):
+                    values = program.values()
+            shed = values[program.span["shed"]] + with_infeed[at] - values[program.span["net"]]
+            used = values[program.span["blocks"]]
+            yield Correction(floor[at] + used.reshape(3, -1).sum(axis=0), shed * (shed > NEGLIGIBLE_MW))

@@ -14,13 +14,14 @@ from confia.engine.composite.measures import CYCLING, EPNS, LOLF, LOLP, Ledger, 
 from confia.engine.composite.network import Floats
 from confia.engine.composite.proposal import REAL_SHARE, Proposal
 from confia.engine.composite.shortage import Shortage
-from confia.engine.composite.work import Executor, System, Worker
+from confia.engine.composite.work import Executor, System, Worker, base_flow
 
 # Orders are enumerated while they have no more merged states than this.
 _ENUMERATED = 1500
 # No verdict on the precision is trusted before the first, nor a system without failures before the second.
 LEAST_SAMPLES, _SAMPLES_WITHOUT_FAILURE = 3000, 20_000
 _FIRST_ROUND = 1000
+_NOISE = 1e-9
 # Bounds on memory: the cells of a round's arrays, and of the remembered failures.
 _ROUND_CELLS, _REMEMBERED_CELLS = 1_000_000, 5_000_000
 
@@ -38,7 +39,9 @@ class Estimate:
     @property
     def variation(self) -> float:
         """The largest coefficient of variation of LOLP, EPNS and LOLF."""
-        means, errors = self.findings.system[:CYCLING], np.sqrt(np.diag(self.covariance))[:CYCLING]
+        # A system that fails even when intact has no frequency to speak of.
+        counted = LOLF if self.intact and self.intact.time[0] == 1 else CYCLING
+        means, errors = self.findings.system[:counted], np.sqrt(np.diag(self.covariance))[:counted]
         return float(np.divide(errors, means, out=1.0 * (errors > 0), where=means > 0).max())
 
     @property
@@ -85,23 +88,29 @@ class _Memory:
         return self.judge(repaired[needed], lambda at: down[state[at]] - components.counted(group[at, None]))
 
 
+def _losses(system: System, executor: Executor) -> float:
+    if system.flow == "dc":
+        return 0.0
+    point = base_flow(system, executor)[0]
+    demand = system.network.curve.levels[0] * system.network.buses.demand.sum()
+    return float((point.supply + point.lacking).sum() - demand) if point.solved[0] else 0.0
+
+
 class _Sampler:
     def __init__(self, system: System, executor: Executor, exact: Enumeration, order: int) -> None:
         self._system, self._exact, self._order = system, exact, order
         components, size = system.components, system.network.size
         self._memory = _Memory(system, executor)
-        self._shortage = shortage = Shortage(system.network, components)
+        intact = np.array([exact.intact.time[0], exact.intact.shed[0]]) if exact.intact else np.zeros(2)
+        self._shortage = shortage = Shortage(system.network, components, _losses(system, executor), intact)
         self._proposal = Proposal(components, shortage.capacity, shortage.margin, order + 1)
         self._rest = components.probability_above(order)
-        # What the intact network adds to the shortage, it adds to most states: another exact term.
-        self._offset = np.zeros(4)
-        if exact.intact:
-            self._offset[[LOLP, EPNS]] = exact.intact.time[0], exact.intact.shed[0]
-            self._offset[[LOLP, EPNS]] -= shortage.of(np.zeros((1, len(components)), np.int32))[0, :LOLF]
         low = [components.counted(part) for k in range(order + 1) for part in components.listed(k, 256)]
-        control = shortage.mean() - sum(components.probability(down) @ shortage.of(down) for down in low)
-        self._control = control + self._rest * self._offset
+        self._control = shortage.mean() - sum(
+            components.probability(down) @ shortage.of(down) for down in low
+        )
         self.samples = 0
+        self._learn_cuts()
         self._sums = replace(
             Findings.empty(size, len(components)),
             worst=exact.findings.worst,
@@ -110,6 +119,18 @@ class _Sampler:
         self._excess, self._products = np.zeros(4), np.zeros((4, 4))
         # Sums of the weighted shedding y and of each bus's part in it: y², y·part and part².
         self._shed_squares = np.zeros((3, size))
+
+    def _learn_cuts(self) -> None:
+        """The first draws already favour the enumerated cuts that the shortage does not explain."""
+        components, cuts = self._system.components, self._exact.cuts.ranked()
+        down, added = np.zeros((len(cuts), len(components)), np.int32), np.zeros((len(cuts), 4))
+        for at, cut in enumerate(cuts):
+            np.add.at(down[at], list(cut.groups), 1)
+            added[at, :LOLF] = cut.time, cut.shed
+        excess = added - self._shortage.of(down)
+        excess[:, LOLF:] = 0
+        excess[np.abs(excess) < _NOISE] = 0
+        self._learn(down, excess * components.probability(down)[:, None], np.zeros(4))
 
     def sample(self, random: np.random.Generator, count: int) -> None:
         components, sums = self._system.components, self._sums
@@ -121,16 +142,15 @@ class _Sampler:
             return
         ledger = self._memory.with_repairs(down)
         found = measure(components, down, ledger, ledger)
-        excess = -self._shortage.of(down) - self._offset
+        excess = -self._shortage.of(down)
         excess[found.rows] += found.system
-        excess = np.where(np.abs(excess) > 1e-9, excess, 0) * weight[:, None]
+        excess = np.where(np.abs(excess) > _NOISE, excess, 0) * weight[:, None]
         self._excess += excess.sum(axis=0)
         self._products += excess.T @ excess
-        self._proposal.learn(down, np.abs(excess[:, [EPNS, LOLF]]))
-        self._proposal.adapt()
 
         weights = weight[found.rows]
         sums.system += weights @ found.system
+        self._learn(down, excess / count, sums.system / self.samples)
         sums.buses += np.einsum("s,smb->mb", weights, found.buses)
         sums.savings += weights @ found.savings
         whole, parts = (weights * found.system[:, EPNS])[:, None], weights[:, None] * found.buses[:, EPNS]
@@ -141,6 +161,13 @@ class _Sampler:
         at = ledger.find(components.keys(down))
         failures = replace(ledger.failures[at[at >= 0]], rows=np.flatnonzero(at >= 0))
         sums.note(components, down, failures, weight, np.ones(len(down)))
+
+    def _learn(self, down: Counts, excess: Floats, sampled: Floats) -> None:
+        """A state counts by what it adds to each index, relative to that index."""
+        scale = (self._exact.findings.system + np.maximum(sampled, self._control))[:CYCLING]
+        shares = np.abs(excess[:, :CYCLING]) / np.where(scale > 0, scale, np.inf)
+        self._proposal.learn(down, shares.max(axis=1))
+        self._proposal.adapt()
 
     def estimate(self) -> Estimate:
         exact, sums, count = self._exact.findings, self._sums, self.samples

@@ -19,16 +19,23 @@ def _grid(capacities: Floats, total: float) -> float:
 
 
 class Shortage:
-    """Capacities are rounded to a grid. That biases nothing, since samples and mean use the same ones."""
+    """Capacities are rounded to a grid. That biases nothing, since samples and mean use the same ones.
 
-    def __init__(self, network: Network, components: Components) -> None:
+    To follow the real states more closely it is told the MW of `losses` at the highest load, and for what
+    share of the time, and how many MW, the `intact` network sheds.
+    """
+
+    def __init__(self, network: Network, components: Components, losses: float, intact: Floats) -> None:
         self._components = components
         self.capacity = np.zeros(len(components))
         for group, members in enumerate(components.members[: components.unit_groups]):
             self.capacity[group] = network.units.capacity[members[0]]
         step = _grid(self.capacity, float(self.capacity @ components.sizes))
         self._cells = np.round(self.capacity / step).astype(np.intp)
-        curve, load = network.curve, max(network.buses.load.sum(), 0)
+        curve, load = (
+            network.curve,
+            max(network.buses.load.sum() + losses / (network.curve.levels[0] or 1), 0),
+        )
         installed = network.units.capacity.sum()
         self.margin = float(installed - curve.levels[0] * load)
         # By cells of lost capacity: the share of the time that is short, and the mean MW short.
@@ -36,6 +43,8 @@ class Shortage:
         steps = np.searchsorted(-curve.levels * load, -left - NEGLIGIBLE_MW)
         self._time = curve.time_above[steps]
         self._shed = load * curve.energy_above[steps] - left * self._time
+        self._time = np.maximum(self._time, intact[0])
+        self._shed += intact[1] - self._shed[0]
 
     def mean(self) -> Floats:
         """Of each measure. `flux` is the rate of repairs out of each cell, less that into it."""

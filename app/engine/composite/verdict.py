@@ -9,6 +9,7 @@ import numpy as np
 
 from confia.engine.composite.islands import Islands
 from confia.engine.composite.network import NEGLIGIBLE_MW, Flags, Floats, Ints, Network, States
+from confia.engine.composite.rows import Rows
 
 # Called often during long work. It may raise to stop it.
 Pulse = Callable[[], None]
@@ -28,7 +29,7 @@ class Cause(IntEnum):
 
 
 @dataclass
-class Verdict:
+class Verdict(Rows):
     """A row for each state; `shed` and `suffers` have a column for each bus."""
 
     shed: Floats
@@ -54,7 +55,7 @@ class Judge(Protocol):
     def begin_batch(self) -> None:
         """Forgets warm starts, so that a batch gives the same numbers whatever was judged before it."""
 
-    def judge(self, states: States, pulse: Pulse) -> Verdict: ...
+    def judge(self, states: States) -> Verdict: ...
 
     def severity(self, states: States) -> Severity: ...
 

@@ -7,17 +7,19 @@ import numpy as np
 from confia.engine.composite.admittance import Phasors
 from confia.engine.composite.loadflow import Controls, LoadFlow, Point
 from confia.engine.composite.network import Flags, Floats, Ints, Network
+from confia.engine.composite.rows import Rows
 from confia.engine.composite.verdict import Cause
 
 # Limits count as crossed beyond these margins: pu, a share of the rating, Mvar.
 _VOLTAGE_MARGIN, _RATING_MARGIN, _REACTIVE_MARGIN = 1e-4, 1e-3, 0.1
 
 
-@dataclass(frozen=True)
-class Violations:
+@dataclass
+class Violations(Rows):
     """How far each state is beyond its limits; 0 where it is within them."""
 
-    flows: tuple[Phasors, Phasors]
+    near: Phasors  # the MVA that enter each branch at its start, and at its end
+    far: Phasors
     overload: Floats  # a share of the rating
     low: Floats  # pu
     high: Floats
@@ -34,7 +36,7 @@ def violations(network: Network, flow: LoadFlow, point: Point) -> Violations:
         return np.where(where, excess, 0) * (excess > margin)
 
     return Violations(
-        flows,
+        *flows,
         beyond(loading - 1, _RATING_MARGIN, ~point.states.branches_out),
         beyond(buses.vmin - point.magnitude, _VOLTAGE_MARGIN, controls.live),
         beyond(point.magnitude - buses.vmax, _VOLTAGE_MARGIN, controls.live),

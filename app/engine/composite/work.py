@@ -14,7 +14,7 @@ from confia.engine.composite.dc import DcJudge
 from confia.engine.composite.dispatch import intact_output
 from confia.engine.composite.levels import Failures, failures_over_curve
 from confia.engine.composite.loadflow import Point
-from confia.engine.composite.network import NEGLIGIBLE_MW, Network
+from confia.engine.composite.network import NEGLIGIBLE_MW, Flags, Network
 from confia.engine.composite.verdict import Cause, Judge, Pulse, Severity
 from confia.engine.composite.violations import Violations, violations
 
@@ -52,7 +52,7 @@ class Worker:
 
     @cached_property
     def judge(self) -> Judge:
-        return (DcJudge if self.system.flow == "dc" else AcJudge)(self.system.network)
+        return (DcJudge if self.system.flow == "dc" else AcJudge)(self.system.network, self.pulse)
 
     def failures(self, down: Counts) -> Failures:
         network, reserve = self.system.network, self.system.reserve
@@ -67,12 +67,11 @@ class Worker:
     def severity(self, down: Counts) -> Severity:
         return self.judge.severity(self.system.components.states(self.system.network, down))
 
-    def ac_flow(self, down: Counts) -> tuple[Point, Violations]:
-        """The load flow at the highest load, before any correction."""
-        network, judge = self.system.network, self.judge
+    def base_flow(self, down: Counts) -> tuple[Point, Violations, Flags]:
+        """The intact AC solution, its violations, and the branches overloaded before any redispatch."""
+        judge = self.judge
         assert isinstance(judge, AcJudge)
-        point = judge.solved(self.system.components.states(network, down), self.pulse)
-        return point, violations(network, judge.flow, point)
+        return judge.base, violations(self.system.network, judge.flow, judge.base), judge.first_overloads
 
 
 Task = Callable[[Worker, Any], T]
@@ -81,3 +80,9 @@ Task = Callable[[Worker, Any], T]
 class Executor(Protocol):
     def map(self, system: System, task: Task[T], batches: Iterable[Counts]) -> Iterator[tuple[Counts, T]]:
         """Each batch with its result, in the order given."""
+
+
+def base_flow(system: System, executor: Executor) -> tuple[Point, Violations, Flags]:
+    nothing = np.zeros((1, len(system.components)), np.int32)
+    [(_, found)] = executor.map(system, Worker.base_flow, [nothing])
+    return found

@@ -10,7 +10,7 @@ from confia.engine.composite.loadflow import Controls, Point
 from confia.engine.composite.network import States
 from confia.engine.composite.verdict import Cause
 from confia.engine.composite.violations import Violations
-from confia.engine.composite.work import Executor, System, Worker
+from confia.engine.composite.work import Executor, System, base_flow
 from confia.locale import N_, Message, message
 from confia.model.fields import Quantity
 from confia.studies.composite import quantities as q
@@ -54,8 +54,7 @@ def describe_intact(result: Result, grid: Grid, system: System, executor: Execut
         result.notes.append(message("The network is in {count} islands; each balances itself.", count=count))
     if system.flow != "ac":
         return
-    nothing = np.zeros((1, len(system.components)), np.int32)
-    [(_, (point, found))] = executor.map(system, Worker.ac_flow, [nothing])
+    point, found, at_first = base_flow(system, executor)
     if not point.solved[0]:
         result.warnings.append(
             message("The load flow of the base case does not converge. Check the AC data.")
@@ -65,12 +64,20 @@ def describe_intact(result: Result, grid: Grid, system: System, executor: Execut
     buses = int(np.count_nonzero(found.low + found.high + np.abs(found.reactive)))
     if (branches := int(np.count_nonzero(found.overload))) or buses:
         text = message(
-            "The base case violates limits before any redispatch. Buses: {buses}; branches: {branches}. "
+            "The base case violates limits. Buses: {buses}; branches: {branches}. "
             "Its voltages and flows are among the tables.",
             buses=buses,
             branches=branches,
         )
         result.warnings.append(text)
+    if at_first.any() and not branches:
+        text = message(
+            "The base case was redispatched to clear overloads. Branches: {count}, such as {name}.",
+            count=int(at_first.sum()),
+            name=grid.branches[at_first.argmax()],
+        )
+        # Without a schedule the overloads come from the order of merit, not from the user's data.
+        (result.notes if np.isnan(network.units.scheduled).all() else result.warnings).append(text)
 
 
 def _voltages(grid: Grid, point: Point, found: Violations) -> ResultTable:
@@ -90,7 +97,7 @@ def _voltages(grid: Grid, point: Point, found: Violations) -> ResultTable:
 
 
 def _flows(grid: Grid, found: Violations) -> ResultTable:
-    near, far, rating = found.flows[0][0], found.flows[1][0], grid.network.branches.rating
+    near, far, rating = found.near[0], found.far[0], grid.network.branches.rating
     loading = 100 * np.maximum(np.abs(near), np.abs(far)) / np.where(np.isfinite(rating), rating, np.nan)
     columns: dict[Quantity, Any] = {
         q.BRANCH: grid.branches,
