@@ -50,6 +50,12 @@ _EXAMPLES = (
         "Allan et al. 1991",
     ),
     Example(
+        "synthetic-log",
+        "distribution",
+        N_("An invented feeder with a limited tie and a synthetic outage log"),
+        "Confia",
+    ),
+    Example(
         "granda-two-area",
         "generation",
         N_("Two small areas and one tie, to check by hand"),

@@ -44,7 +44,7 @@ ORIGINS = (
     Choice(
         "secondary", N_("secondary network"), ("5", "secundaria", "secundario", "distribución secundaria")
     ),
-    Choice("customer", N_("customer's installation"), ("cliente", "abonado", "usuario")),
+    Choice("customer", N_("customer's installation"), ("consumidor", "cliente", "abonado", "usuario")),
 )
 
 

@@ -36,6 +36,8 @@ class Components:
     switching_h: Floats
     # The share of the faults below it that it clears; 0 for what is no protective device.
     clearing: Floats
+    # The mean kVA that a tie can take on; infinite if it has no limit.
+    capacity_kva: Floats
 
 
 @dataclass(frozen=True)

@@ -80,7 +80,7 @@ def _transfers(network: Network, load: int) -> Iterator[tuple[int, Interruption]
                 if best == place or tree.switching_h[paths.node[above]] <= tree.switching_h[paths.node[best]]:
                     best = above
                 fastest[above] = int(paths.node[best])
-            for fault, first, rate, hours, ready_h in zip(
+            for fault, first, rate, hours, ready_h, _ in zip(
                 *(values.tolist() for values in chances), strict=True
             ):
                 if first in fastest and (opens_h := float(tree.switching_h[fastest[first]])) < hours:

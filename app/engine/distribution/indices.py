@@ -13,9 +13,9 @@ def ratio(top: ArrayLike, bottom: ArrayLike) -> Floats:
 
 
 def system_indices(loads: Loads, failure_rate: Floats, unavailability_h: Floats) -> dict[str, float]:
-    saifi, saidi, fi, ti = (
+    saifi, saidi, fi, ti, fmik, ttik = (
         float(ratio((values * weight).sum(), weight.sum()))
-        for weight in (loads.customers, loads.mean_kva)
+        for weight in (loads.customers, loads.mean_kva, loads.kva)
         for values in (failure_rate, unavailability_h)
     )
     return {
@@ -28,6 +28,8 @@ def system_indices(loads: Loads, failure_rate: Floats, unavailability_h: Floats)
         "fi": fi,
         "di": float(ratio(ti, fi)),
         "ti": ti,
+        "fmik": fmik,
+        "ttik": ttik,
         "ens_kwh": float((unavailability_h * loads.mean_kw).sum()),
     }
 

@@ -25,6 +25,10 @@ class Paths:
         self._starts = self.lane * self._size + self.node
         self._stops = self.lane * self._size + len(tree) - tree.end[self.node]
 
+    def previous(self) -> Ints:
+        """The places as a tree: the parent of each."""
+        return np.where(self.node > 0, np.arange(len(self.node)) - 1, 0)
+
     def meeting(self, lane: Ints, node: Ints) -> Ints:
         """The place where each node hangs from its lane: the deepest that covers it."""
         base = lane * self._size

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
+from confia.engine.distribution.capacity import within_capacity
 from confia.engine.distribution.circuit import Components, Ints, Loads, Weather, Wiring
 from confia.engine.distribution.clearing import Reach, all_reaches
 from confia.engine.distribution.lanes import Lanes, tie_lanes
@@ -34,4 +35,5 @@ class Network:
 
     def transfers(self) -> Iterator[tuple[Lanes, Chances]]:
         for lanes in tie_lanes(self.tree, self.supply, self.loads):
-            yield lanes, transfer_chances(self.tree, self.reach, lanes, self.components.switching_h)
+            chances = transfer_chances(self.tree, self.reach, lanes, self.components.switching_h)
+            yield lanes, within_capacity(chances, lanes, self.loads, self.components.capacity_kva)

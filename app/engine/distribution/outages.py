@@ -10,12 +10,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from confia.engine.distribution.circuit import Floats, Ints
-from confia.engine.distribution.clearing import onto_taps
+from confia.engine.distribution.clearing import Reach, onto_taps
 from confia.engine.distribution.cuts import second_order_cuts
 from confia.engine.distribution.forest import path_sums, weight_under
 from confia.engine.distribution.network import Network
 from confia.engine.distribution.overlaps import shared_outages
 from confia.engine.distribution.transfer import savings
+from confia.engine.distribution.tree import Tree
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,20 @@ class Reliability:
     energy_kwh: Floats
 
 
+def tap_effects(tree: Tree, arrived: Reach, tap: Ints) -> tuple[Floats, Floats]:
+    """The interruptions and hours that one fault adds under a tap, to those of the node above it."""
+    above_h = tree.taps.above_h[tap]
+    longer_h = np.minimum(arrived.hours, tree.taps.own_h[tap]) - np.clip(above_h, 0, arrived.hours)
+    return (above_h < 0).astype(float), longer_h
+
+
+def double_outages(network: Network) -> Iterator[tuple[Ints, Ints, Floats, Floats]]:
+    """Batches of (gate, element, rate, yearly hours) of the second-order cuts."""
+    sections = network.tree.sections.items()
+    blocks = ((gate, block) for gate, section in sections for block in second_order_cuts(section))
+    return shared_outages(blocks, network.components, network.weather)
+
+
 def _terms(network: Network) -> Iterator[tuple[Ints, Ints, Floats, Floats]]:
     """Batches of (element, node, rate, yearly hours). None is negative, so small values keep their digits."""
     tree, reach, taps = network.tree, network.reach, network.tree.taps
@@ -37,15 +52,10 @@ def _terms(network: Network) -> Iterator[tuple[Ints, Ints, Floats, Floats]]:
     yield tree.element[reach.fault], reach.top, cleared, cleared * reach.hours + passing_h
 
     arrived, tap = onto_taps(tree, reach)
-    above_h = np.clip(taps.above_h[tap], 0, arrived.hours)
-    longer_h = np.minimum(arrived.hours, taps.own_h[tap]) - above_h
-    rate = arrived.rate * (taps.above_h[tap] < 0)
-    yield tree.element[arrived.fault], taps.node[tap], rate, arrived.rate * longer_h
+    count, longer_h = tap_effects(tree, arrived, tap)
+    yield tree.element[arrived.fault], taps.node[tap], arrived.rate * count, arrived.rate * longer_h
 
-    blocks = (
-        (gate, block) for gate, section in tree.sections.items() for block in second_order_cuts(section)
-    )
-    for gate, element, rate, hours in shared_outages(blocks, network.components, network.weather):
+    for gate, element, rate, hours in double_outages(network):
         yield element, gate, rate, hours
 
 
@@ -65,10 +75,9 @@ def reliability(network: Network, transfer: bool) -> Reliability:
     unavailability = path_sums(tree.parent, node_hours)[at]
 
     for lanes, chances in network.transfers() if transfer else ():
-        places = len(lanes.paths.node)
-        previous = np.where(lanes.paths.node > 0, np.arange(places) - 1, 0)
+        previous = lanes.paths.previous()
         customers, kw = (weight_under(previous, lanes.load_place, weight[lanes.load]) for weight in weights)
-        saved = np.zeros(places)
+        saved = np.zeros(len(previous))
         for fault, place, hours in savings(tree, lanes, chances):
             np.add.at(saved, place, hours)
             np.subtract.at(customer_hours, tree.element[fault], hours * customers[place])

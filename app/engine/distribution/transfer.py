@@ -24,6 +24,8 @@ class Chances(NamedTuple):
     rate: Floats
     hours: Floats  # without transfer
     ready_h: Floats  # until the tie is closed and its far side is live
+    # The fault's shares are ranked by how far they reach; this is the rate of those ranked before this one.
+    rate_before: Floats
 
     def take(self, at: Ints | Flags) -> "Chances":
         return Chances(*(values[at] for values in self))  # type: ignore[arg-type]
@@ -51,8 +53,11 @@ def transfer_chances(tree: Tree, reach: Reach, lanes: Lanes, closing_h: Floats) 
     tie_h = closing_h[lanes.tie[lane[here]]]
     usable = first < paths.last[lane[here]]
     parts = [
-        Chances(fault, first, share, hours, ready_h).take(usable & (share > 0) & (ready_h < hours))
-        for share, ready_h in ((rate - far_rate, tie_h), (far_rate, np.maximum(tie_h, far_h)))
+        Chances(fault, first, share, hours, ready_h, before).take(usable & (share > 0) & (ready_h < hours))
+        for share, ready_h, before in (
+            (rate - far_rate, tie_h, far_rate),
+            (far_rate, np.maximum(tie_h, far_h), np.zeros_like(rate)),
+        )
     ]
     return Chances(*map(np.concatenate, zip(*parts, strict=True)))
 
@@ -77,11 +82,12 @@ def _on_lanes(tree: Tree, reach: Reach, lanes: Lanes) -> tuple[Ints, Reach]:
 
 def _holds(reach: Reach, ancestor: Ints) -> Flags:
     """Whether a stretch takes in this ancestor of its fault. Along one path, higher means numbered lower."""
-    return np.logical_and(reach.top <= ancestor, (reach.lower == NONE) | (ancestor < reach.lower))
+    holds: Flags = (reach.top <= ancestor) & ((reach.lower == NONE) | (ancestor < reach.lower))
+    return holds
 
 
 def _far_side_gates(tree: Tree, lanes: Lanes) -> tuple[Ints, Floats]:
-    """By lane: the node that a fault must reach to interrupt the far side, and the most that it then lasts."""
+    """By lane: the node that a fault must reach to interrupt the far side, and the most that it lasts."""
     paths, taps = lanes.paths, tree.taps
     gate, hours = paths.node[lanes.fork], np.full(len(lanes.far), np.inf)
     head = paths.node[np.minimum(lanes.fork + 1, paths.last)]

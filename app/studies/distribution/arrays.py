@@ -55,6 +55,13 @@ def supply_of(data: CheckedCase) -> Supply:
     return trace_supply(data.derived(wiring_of))
 
 
+def lengths_of(data: CheckedCase) -> Floats:
+    """What the rates of INDCO are multiplied by: the km of a line, else 1."""
+    length = np.ones(data.count("topology"))
+    length[elements_named(data, data.texts("lines", "id"))] = data.numbers("lines", "length_km")
+    return length
+
+
 def components_of(data: CheckedCase) -> Components:
     types = data.derived(_types)
     overridden = elements_named(data, data.texts("overrides", "id"))
@@ -70,11 +77,13 @@ def components_of(data: CheckedCase) -> Components:
         return with_overrides(by_type[types], column)
 
     normal, adverse, repair_h, maintenance, maintenance_h = map(inherited, RATE_COLUMNS)
-    length = np.ones(len(types))
-    length[elements_named(data, data.texts("lines", "id"))] = data.numbers("lines", "length_km")
+    length = data.derived(lengths_of)
     protective = is_of_type(data, *PROTECTIVE_TYPES)
     switching_h = np.where(protective, 0, np.inf)
-    switching_h[elements_named(data, data.texts("switches", "id"))] = data.numbers("switches", "switching_h")
+    switches = elements_named(data, data.texts("switches", "id"))
+    switching_h[switches] = data.numbers("switches", "switching_h")
+    capacity_kva = np.full(len(types), np.inf)
+    capacity_kva[switches] = data.numbers("switches", "capacity_kva", empty=np.inf)
     clearing = with_overrides(protective.astype(float), "clearing_probability")
     return Components(
         normal * length,
@@ -84,6 +93,7 @@ def components_of(data: CheckedCase) -> Components:
         maintenance_h,
         switching_h,
         clearing,
+        capacity_kva,
     )
 
 

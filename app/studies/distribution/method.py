@@ -1,10 +1,15 @@
 """What can be calculated for a distribution circuit."""
 
-from confia.locale import N_
-from confia.studies.analysis import Analysis, Method
+from dataclasses import replace
+
+from confia.locale import N_, Message
+from confia.model.validation import CheckedCase
+from confia.studies.analysis import Analysis, Method, Preset
 from confia.studies.distribution.analytic import expected_values
 from confia.studies.distribution.checks import check_circuit
 from confia.studies.distribution.fault_table import fault_table
+from confia.studies.distribution.improve.options import IMPROVE_OPTIONS
+from confia.studies.distribution.improve.placement import forewarn_search, place_devices
 from confia.studies.distribution.options import (
     ADVERSE_WEATHER,
     LOAD_POINT,
@@ -12,14 +17,81 @@ from confia.studies.distribution.options import (
     NORMAL_WEATHER,
     TRANSFER,
 )
+from confia.studies.distribution.records.calibrate import calibrate_to_totals
+from confia.studies.distribution.records.estimate import estimate_rates
+from confia.studies.distribution.records.options import CALIBRATE_OPTIONS, ESTIMATE_OPTIONS
+from confia.studies.distribution.risk.options import RISK_OPTIONS, SIMULATED, YEARS
+from confia.studies.distribution.risk.simulated import forewarn_years, simulated_years
+from confia.studies.options import Options
+from confia.studies.progress import Progress
+from confia.studies.results import Result
+
+_CONDITIONS = tuple(replace(option, asked=False) for option in (NORMAL_WEATHER, ADVERSE_WEATHER, TRANSFER))
+
+
+def _run(data: CheckedCase, options: Options, progress: Progress) -> Result:
+    calculate = simulated_years if YEARS.applies(options) else expected_values
+    return calculate(data, options, progress)
+
+
+def _forewarn_run(data: CheckedCase, options: Options) -> Message | None:
+    return forewarn_years(data, options) if YEARS.applies(options) else None
+
 
 RUN = Analysis(
     key="run",
     label=N_("Reliability calculation"),
     help=N_("The indices of the circuit and of each load point, and what causes them."),
-    options=(NORMAL_WEATHER, ADVERSE_WEATHER, TRANSFER, MAX_OUTAGE, LOAD_POINT),
-    calculate=expected_values,
-    examples=("epiclachima-d", "epiclachima-d --no-transfer --json", "textbook-case5 --load-point B"),
+    options=(NORMAL_WEATHER, ADVERSE_WEATHER, TRANSFER, MAX_OUTAGE, LOAD_POINT, *RISK_OPTIONS),
+    calculate=_run,
+    forewarn=_forewarn_run,
+    examples=(
+        "epiclachima-d",
+        "epiclachima-d --no-transfer --json",
+        "textbook-case5 --load-point B",
+        "rbts-bus2-e --method monte-carlo --years 100000 --limit-saidi 2",
+    ),
+)
+IMPROVE = Analysis(
+    key="improve",
+    label=N_("Where to add devices"),
+    help=N_("The best lines for new switches, reclosers or fuses, and the switches to control remotely."),
+    options=(*IMPROVE_OPTIONS, *_CONDITIONS),
+    calculate=place_devices,
+    forewarn=forewarn_search,
+    examples=(
+        "epiclachima-d --add BO --count 2 --switching-h 0.5",
+        "epiclachima-d --add RC --device-cost 9000 --kwh-cost 2",
+    ),
+)
+ESTIMATE = Analysis(
+    key="estimate",
+    label=N_("Rates from the outage log"),
+    help=N_("Proposes an INDCO from what really happened, and sets observed indices beside predicted ones."),
+    options=(*ESTIMATE_OPTIONS, *_CONDITIONS),
+    calculate=estimate_rates,
+    examples=(
+        "--circuit synthetic-log",
+        "outages.csv --circuit feeder --since 2023-01-01 --until 2025-12-31",
+    ),
+)
+CALIBRATE = Analysis(
+    key="calibrate",
+    label=N_("Calibrate to yearly totals"),
+    help=N_("Scales failure rates and repair times until the circuit gives an observed SAIFI and SAIDI."),
+    options=(*CALIBRATE_OPTIONS, *_CONDITIONS),
+    calculate=calibrate_to_totals,
+    examples=("epiclachima-d --saifi 50 --saidi 40",),
+)
+BAD_YEAR = Preset(
+    N_("Risk of a bad year"),
+    N_("Simulates many years, to show how much they differ and how often a limit is passed."),
+    dict([SIMULATED]),
 )
 
-METHOD = Method(analyses=(RUN,), check=check_circuit, explain=fault_table)
+METHOD = Method(
+    analyses=(RUN, IMPROVE, ESTIMATE, CALIBRATE),
+    presets=(BAD_YEAR,),
+    check=check_circuit,
+    explain=fault_table,
+)

@@ -14,8 +14,10 @@ MAX_RATE = Quantity("max_failure_rate", N_("λ max"), _PER_YEAR, N_("Interruptio
 FI = Quantity("fi", N_("FI"), _PER_YEAR, N_("CIER: interruptions of the average kVA"))
 DI = Quantity("di", N_("DI"), _HOURS, N_("CIER: mean length of an interruption"))
 TI = Quantity("ti", N_("TI"), _HOURS_A_YEAR, N_("CIER: time without supply of the average kVA"))
+FMIK = Quantity("fmik", N_("FMIk"), _PER_YEAR, N_("FI weighted by nameplate kVA"))
+TTIK = Quantity("ttik", N_("TTIk"), _HOURS_A_YEAR, N_("TI weighted by nameplate kVA"))
 ENS = Quantity("ens_kwh", N_("ENS"), N_("kWh/yr"), N_("Energy not supplied"))
-SYSTEM = (SAIFI, SAIDI, CAIDI, ASAI, ASUI, MAX_RATE, FI, DI, TI, ENS)
+SYSTEM = (SAIFI, SAIDI, CAIDI, ASAI, ASUI, MAX_RATE, FI, DI, TI, FMIK, TTIK, ENS)
 
 POINT = Quantity("id", N_("Point"), help=N_("The load point's number."))
 ELEMENT = Quantity("id", N_("Element"), help=N_("The element that fails."))

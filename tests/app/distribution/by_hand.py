@@ -136,10 +136,22 @@ class ByHand:
         between = [max(0, self.switched_h(chain, tripped, meeting[0]))]
         if meeting[0] in shared:
             down = shared[shared.index(meeting[0]) :]
-            between += [self.opens_h(name) for name in down[:-1] if name != chain[-1]]
-            between += [self.section_opens_h(name) for name in down[1:]]
+            fitting = [at for at in range(1, len(down)) if self.fits(load, down[at])]
+            between += [self.opens_h(down[at - 1]) for at in fitting if down[at - 1] != chain[-1]]
+            between += [self.section_opens_h(down[at]) for at in fitting]
         far_h = self.switched_h(chain, tripped, far) if far else 0
         return max(min(between), far_h)
+
+    def fits(self, load, head):
+        """Whether the load's tie can carry all that names it from this element on."""
+        tie = self.table["transformers"][load]["transfer"]
+        capacity = float(self.table["switches"][tie]["capacity_kva"] or inf)
+        carried = sum(
+            float(row["kva"]) * float(row["use_factor"])
+            for name, row in self.table["transformers"].items()
+            if row["transfer"] == tie and head in self.chain[name]
+        )
+        return capacity > 0 and carried <= capacity + 1e-9
 
     def comes_back_along_branch(self, chain, load):
         for join in set(chain) - self.heads - set(self.chain[load]):

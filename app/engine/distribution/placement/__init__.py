@@ -1,0 +1,1 @@
+"""Where devices do most good."""

@@ -1,0 +1,1 @@
+"""Years of faults, drawn at random."""

@@ -1,0 +1,99 @@
+"""What is kept of the simulated years."""
+
+import numpy as np
+
+from confia.engine.distribution.circuit import HOURS_PER_YEAR, Floats, Loads
+from confia.engine.distribution.indices import ratio
+
+_USUAL_COUNTS = (0, 1, 2, 3, 4, 5, 6, 8, 10, 12, 15, 20, 30, 50, 75, 100, 150, 200, 300, 500, 1000)
+
+
+def exceeds(values: Floats, limit: float) -> Floats:
+    """1 where a value is beyond the limit by more than rounding, else 0."""
+    return (values > limit * (1 + 1e-12)).astype(float)
+
+
+class Moments:
+    """The mean over the years of each column, and its standard error."""
+
+    def __init__(self, columns: int) -> None:
+        self._years = 0
+        self._sum, self._squares = np.zeros((2, columns))
+
+    def add(self, by_year: Floats) -> None:
+        self._years += len(by_year)
+        self._sum += by_year.sum(axis=0)
+        self._squares += np.einsum("ij,ij->j", by_year, by_year)
+
+    @property
+    def mean(self) -> Floats:
+        return self._sum / self._years
+
+    @property
+    def error(self) -> Floats:
+        return np.sqrt(ratio(np.maximum(self._squares / self._years - self.mean**2, 0), self._years - 1))
+
+
+def mean_error(values: Floats) -> float:
+    return float(values.std(ddof=1) / np.sqrt(len(values))) if len(values) > 1 else np.nan
+
+
+class Tally:
+    def __init__(self, loads: Loads, years: int, most_count: int | None, most_h: float | None) -> None:
+        """The last two are the yearly limits of a load point."""
+        points = len(loads.element)
+        self._weights = np.array([ratio(w, w.sum()) for w in (loads.customers, loads.mean_kva, loads.kva)]).T
+        self._kw = loads.mean_kw
+        self._limits = most_count, most_h
+        self._indices = np.empty((7, years))
+        self.years = 0
+        self.count, self.hours = Moments(points), Moments(points)
+        # For each limit that is set, whether a load point passes it.
+        self.passing = [None if limit is None else Moments(points) for limit in self._limits]
+        # For each of these counts, the share of the customers with more interruptions.
+        self.counts = np.unique([*_USUAL_COUNTS, most_count or 0])
+        self.customers_over = Moments(len(self.counts))
+
+    def add(self, count: Floats, hours: Floats) -> None:
+        batch = slice(self.years, self.years + len(count))
+        self.years = batch.stop
+        self._indices[:, batch] = np.column_stack(
+            (count @ self._weights, hours @ self._weights, hours @ self._kw)
+        ).T
+        self.count.add(count)
+        self.hours.add(hours)
+        for moments, values, limit in zip(self.passing, (count, hours), self._limits, strict=True):
+            if moments is not None and limit is not None:
+                moments.add(exceeds(values, limit))
+        classes = len(self.counts) + 1
+        cell = np.searchsorted(self.counts, count.astype(np.intp)) + classes * np.arange(len(count))[:, None]
+        shares = np.bincount(cell.ravel(), np.tile(self._weights[:, 0], len(count)), classes * len(count))
+        self.customers_over.add(
+            np.cumsum(shares.reshape(-1, classes)[:, :0:-1], axis=1, dtype=float)[:, ::-1]
+        )
+
+    @property
+    def yearly(self) -> dict[str, Floats]:
+        """Each year's indices; NaN for one that is undefined."""
+        saifi, fi, fmik, saidi, ti, ttik, ens = self._indices[:, : self.years]
+        return {
+            "saifi": saifi,
+            "saidi": saidi,
+            "fi": fi,
+            "ti": ti,
+            "fmik": fmik,
+            "ttik": ttik,
+            "ens_kwh": ens,
+        }
+
+    def standard_errors(self) -> dict[str, float]:
+        """Of the system indices; those of ratios to first order."""
+        yearly = self.yearly
+        errors = {key: mean_error(values) for key, values in yearly.items()}
+        for key, hours, count in (("caidi", "saidi", "saifi"), ("di", "ti", "fi")):
+            rate = yearly[count].mean()
+            residual = yearly[hours] - ratio(yearly[hours].mean(), rate) * yearly[count]
+            errors[key] = float(ratio(mean_error(residual), rate))
+        errors["asai"] = errors["asui"] = errors["saidi"] / HOURS_PER_YEAR
+        errors["max_failure_rate"] = float(self.count.error[self.count.mean.argmax()])
+        return errors

@@ -1,0 +1,82 @@
+"""The indices of a circuit over many simulated years."""
+
+import math
+
+from confia.engine.distribution.indices import system_indices
+from confia.engine.distribution.simulation.events import events_of
+from confia.engine.distribution.simulation.tally import Tally
+from confia.engine.distribution.simulation.years import MAX_WORK_A_YEAR, simulate
+from confia.locale import Message, message
+from confia.model.problems import DataError
+from confia.model.validation import CheckedCase
+from confia.studies.distribution import quantities as q
+from confia.studies.distribution.analytic import load_point_table
+from confia.studies.distribution.arrays import network_of
+from confia.studies.distribution.fault_table import fault_table
+from confia.studies.distribution.risk import tables
+from confia.studies.distribution.risk.options import LIMITS, POINT_COUNT_LIMIT, POINT_HOURS_LIMIT
+from confia.studies.options import Options
+from confia.studies.progress import Progress
+from confia.studies.results import Result
+
+# About ten seconds.
+_LONG_WORK = 300_000_000
+
+
+def forewarn_years(data: CheckedCase, options: Options) -> Message | None:
+    if events_of(network_of(data, options), options["transfer"]).work * options["years"] < _LONG_WORK:
+        return None
+    return message(
+        "Simulating {years} years of {points} load points takes a while. Fewer years are quicker.",
+        years=options["years"],
+        points=data.count("transformers"),
+    )
+
+
+def _point_limits(options: Options) -> tuple[int | None, float | None]:
+    count, hours = (
+        options[LIMITS[index].key] if options[own.key] is None else options[own.key]
+        for own, index in ((POINT_COUNT_LIMIT, q.SAIFI), (POINT_HOURS_LIMIT, q.SAIDI))
+    )
+    return None if count is None else math.floor(count), hours
+
+
+def simulated_years(data: CheckedCase, options: Options, progress: Progress) -> Result:
+    explained = [fault_table(data, options, options["load_point"])] if options["load_point"] else []
+    network, years = network_of(data, options), options["years"]
+    events = events_of(network, options["transfer"])
+    if events.work > MAX_WORK_A_YEAR:
+        raise DataError(
+            message(
+                "{count:.3g} faults a year are too many to simulate. Check the rates and the lengths.",
+                count=float(events.rate.sum()),
+            )
+        )
+    limits = _point_limits(options)
+    tally = Tally(network.loads, years, *limits)
+    for count, hours in simulate(events, network.weather, years, options["seed"]):
+        tally.add(count, hours)
+        progress(tally.years / years, message("Years simulated: {count}", count=tally.years))
+
+    points = data.texts("transformers", "id")
+    return Result(
+        indices=q.SYSTEM,
+        system=system_indices(network.loads, tally.count.mean, tally.hours.mean),
+        standard_error=tally.standard_errors(),
+        tables=[
+            *tables.circuit_limits(tally, options),
+            tables.percentiles(tally),
+            *tables.histograms(tally, options),
+            tables.customers_over(tally, limits[0]),
+            *tables.point_limits(tally, points, *limits),
+            load_point_table(data, options, tally.count.mean, tally.hours.mean),
+            tables.point_errors(tally, points),
+            *explained,
+        ],
+        notes=[
+            message(
+                "Outage times are exponential. Each year draws its own hours of adverse weather, "
+                "which bring faults but do not slow repairs."
+            )
+        ],
+    )

@@ -1,0 +1,52 @@
+"""Circuits in which transfer matters, and changes to any circuit."""
+
+import random
+
+from tests.app.distribution.random_circuits import random_circuit
+from tests.app.distribution.test_against_by_hand import SHAPES
+from tests.reference import make_case
+
+
+def with_capacity(case, capacity):
+    """`capacity()` gives that of each tie."""
+    ties = {name for name, _, type_ in case.rows["topology"] if type_ == "ST"}
+    rows = [(*row[:2], str(capacity()) if row[0] in ties else "") for row in case.rows["switches"]]
+    return case.with_tables({"switches": rows})
+
+
+def tied_feeder(seed):
+    """Two trunks with switches, imperfect reclosers and laterals, and a tie between their ends."""
+    pick = random.Random(seed)
+    tables = {key: [] for key in ("topology", "lines", "switches", "transformers", "overrides")}
+
+    def add(type_, fed_by, name=None):
+        name = name or f"{type_}{len(tables['topology'])}"
+        tables["topology"].append({"id": name, "type": type_, "fed_by": fed_by})
+        if type_ == "LA":
+            tables["lines"].append({"id": name, "length_km": pick.randint(5, 40)})
+        if type_ in ("BO", "RC", "ST"):
+            tables["switches"].append({"id": name, "switching_h": pick.choice((0.05, 0.3, 0.5, 1))})
+        if type_ == "RC":
+            tables["overrides"].append({"id": name, "clearing_probability": pick.choice((0.4, 0.8, 1))})
+        if type_ == "TD":
+            load = {"kva": pick.choice((50, 100, 300)), "use_factor": 0.7, "customers": pick.randint(1, 40)}
+            tables["transformers"].append({"id": name, **load, "transfer": pick.choice(("T", "T", "T", ""))})
+        return name
+
+    head, ends = add("DB", add("SE", "")), []
+    for sections in (4, 2):
+        trunk = head
+        for _ in range(sections):
+            trunk = add("LA", add(pick.choice(("BO", "BO", "RC")), trunk))
+            add("TD", add("LA", add("SF", trunk)) if pick.random() < 0.4 else trunk)
+        ends.append(trunk)
+    add("ST", " ".join(ends[: pick.choice((1, 2, 2))]), "T")
+    return make_case("distribution", **tables)
+
+
+def varied_circuit(seed):
+    """Each shape in turn, with and without limited ties."""
+    shapes = list(SHAPES.values())
+    kind = seed % (len(shapes) + 2)
+    case = random_circuit(seed, **shapes[kind]) if kind < len(shapes) else tied_feeder(seed)
+    return with_capacity(case, lambda: 250) if seed % 4 == 1 else case
