@@ -1,6 +1,7 @@
 """A circuit as a tree, for drawing. It takes unfinished circuits too."""
 
 from collections import deque
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from confia.model.case import Case
@@ -69,3 +70,12 @@ def _grow(roots: list[Node], onward: dict[str, list[Node]], placed: set[Node]) -
                 child.zone = node.id if node.zone and node.type in PROTECTIVE_TYPES else node.zone
                 node.children.append(child)
                 waiting.append(child)
+
+
+def walk(roots: list[Node]) -> Iterator[Node]:
+    """Depth first, each element before what it feeds."""
+    waiting = roots[::-1]
+    while waiting:
+        node = waiting.pop()
+        yield node
+        waiting += node.children[::-1]

@@ -35,6 +35,16 @@ class Problem:
     def __str__(self) -> str:
         return str(self.as_message())
 
+    def to_dict(self) -> dict[str, object]:
+        return {
+            "severity": "warning" if self.is_warning else "error",
+            "table": self.table.key if self.table else None,
+            "row": None if self.row is None else self.row + 1,
+            "column": self.column,
+            "element": self.element or None,
+            "message": str(self.message),
+        }
+
 
 class ConfiaError(Exception):
     """Something that the user can mend. Its text says how, so it is shown without a traceback."""

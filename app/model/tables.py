@@ -89,6 +89,9 @@ class TableSpec:
         """What makes a row unique: one cell, or a tuple of them."""
         return itemgetter(*map(self.position, self.unique or self.keys))
 
+    def type_of(self, row: Row) -> str:
+        return row[self.position(self.type_column)] if self.type_column else ""
+
     def name_of(self, row: Row) -> str:
         return " ".join(row[self.position(key)] for key in self.unique or self.keys[:1]).strip()
 

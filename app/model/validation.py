@@ -27,6 +27,10 @@ def duplicate_fault(name: str, first: int) -> Message:
     return message("{name} is already in row {row}. Change one, or delete one.", name=name, row=first + 1)
 
 
+def size_fault() -> Message:
+    return message("A table takes at most {limit:,} rows. Split the case.", limit=MAX_ROWS)
+
+
 def named_in(column: Column, text: str) -> list[str]:
     """The targets that a referring cell names."""
     return text.split() if column.type is Type.IDS else [text] if text else []
@@ -133,8 +137,7 @@ class CheckedCase:
     def _check_size(self) -> bool:
         for key, rows in self.case.rows.items():
             if len(rows) > MAX_ROWS:
-                text = message("A table takes at most {limit:,} rows. Split the case.", limit=MAX_ROWS)
-                self.problems.append(self.problem(key, None, None, text))
+                self.problems.append(self.problem(key, None, None, size_fault()))
         return bool(self.problems)
 
     def _table_problems(self, spec: TableSpec) -> Iterator[Problem]:
@@ -191,9 +194,7 @@ class CheckedCase:
 
     def _duplicates(self, spec: TableSpec) -> Iterator[Problem]:
         rows = self.case.rows[spec.key]
-        if (
-            len(spec.unique) == 1 and len(self.rows_by(spec.key, spec.unique[0])) == len(rows)
-        ) or not spec.unique:
+        if not spec.unique or len(self.rows_by(spec.key, spec.unique[0])) == len(rows):
             return
         first: dict[object, int] = {}
         for at, row in enumerate(rows):

@@ -1,0 +1,45 @@
+"""Finds a case by what the user calls it: a path, else a name in the workspace, else an example."""
+
+import difflib
+import os
+from collections.abc import Mapping
+from pathlib import Path
+
+from confia.examples import EXAMPLES
+from confia.locale import message
+from confia.model.case import Case
+from confia.model.problems import DataError
+from confia.storage.formats import Imported, read_case
+from confia.storage.workspace import Workspace
+
+
+def is_path(name: str | Path) -> bool:
+    # Unlike Path.exists, this takes any text, however long.
+    return os.path.exists(name)  # noqa: PTH110
+
+
+def is_taken(path: Path) -> bool:
+    """Whether writing there could replace something. An empty folder is free."""
+    try:
+        return any(path.iterdir())
+    except (OSError, ValueError):
+        return is_path(path)
+
+
+def find_case(name: str, workspace: Workspace, options: Mapping[str, object] | None = None) -> Imported:
+    if is_path(name):
+        return read_case(Path(name), options)
+    return Imported(named_case(name, workspace))
+
+
+def named_case(name: str, workspace: Workspace) -> Case:
+    if name in workspace.cases:
+        return workspace.cases.open(name).case
+    if name in EXAMPLES:
+        return read_case(EXAMPLES[name].path).case
+    known = [*(entry.name for entry in workspace.cases.entries()), *EXAMPLES]
+    if close := difflib.get_close_matches(name, known, 1):
+        raise DataError(
+            message("There is no case “{name}”. Did you mean “{close}”?", name=name, close=close[0])
+        )
+    raise DataError(message("“{name}” is not a file, a case or an example. See: confia list", name=name))

@@ -1,0 +1,190 @@
+"""Cases in the workspace, stored row by row so that an edit writes only what it changes."""
+
+import json
+import sqlite3
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from confia.locale import Message, message
+from confia.model.case import Case
+from confia.model.edits import Editor
+from confia.model.history import Change
+from confia.model.kinds import KINDS
+from confia.model.problems import ConfiaError
+from confia.model.tables import Kind, Row, TableSpec
+from confia.storage.workspace.database import Database
+from confia.storage.workspace.shelf import Shelf
+
+_INSERT_ROW = "INSERT INTO case_rows VALUES (?, ?, ?, ?)"
+_ROWS = "case_id = ? AND table_key = ?"
+
+
+class CaseEntry(NamedTuple):
+    name: str
+    kind: str
+
+
+class Conflict(ConfiaError):
+    """Another instance changed the case first. Nothing was written."""
+
+
+def _cells(spec: TableSpec, row: Row) -> str:
+    return json.dumps(
+        {key: cell for key, cell in zip(spec.keys, row, strict=True) if cell}, separators=(",", ":")
+    )
+
+
+def _insert(sql: sqlite3.Connection, name: str | None, case: Case) -> int:
+    notes = json.dumps([note.encode() for note in case.notes])
+    case_id = sql.execute("INSERT INTO cases VALUES (NULL, ?, ?, 0, ?)", (name, case.kind, notes)).lastrowid
+    assert case_id is not None
+    for spec in case.schema.tables:
+        rows = enumerate(case.rows[spec.key])
+        sql.executemany(_INSERT_ROW, ((case_id, spec.key, at, _cells(spec, row)) for at, row in rows))
+    return case_id
+
+
+def _find_general(sql: sqlite3.Connection, schema: Kind) -> int | None:
+    found = sql.execute("SELECT id FROM cases WHERE name IS NULL AND kind = ?", (schema.key,)).fetchone()
+    return found[0] if found else None
+
+
+def _borrowing(spec: TableSpec) -> Message:
+    return message("The case has no {table} of its own: the general one is used.", table=Message(spec.label))
+
+
+class StoredCase:
+    """A case with its place in the file. Each step of its editor is committed before it counts."""
+
+    def __init__(self, database: Database, case_id: int) -> None:
+        self._database, self._id = database, case_id
+        self.reload()
+
+    @property
+    def case(self) -> Case:
+        return self.editor.case
+
+    def reload(self) -> None:
+        with self._database.reading() as sql:
+            found = sql.execute("SELECT name, kind, revision, notes FROM cases WHERE id = ?", (self._id,))
+            if (header := found.fetchone()) is None:
+                raise ConfiaError(message("Another Confia window deleted this case. Nothing was changed."))
+            name, kind, self._revision, notes = header
+            case = Case(KINDS[kind], name or "", notes=tuple(map(Message.decode, json.loads(notes))))
+            self._positions: dict[str, list[float]] = {}
+            for spec in case.schema.tables:
+                query = f"SELECT position, cells FROM case_rows WHERE {_ROWS} ORDER BY position"
+                stored = sql.execute(query, (self._id, spec.key)).fetchall()
+                self._positions[spec.key] = [position for position, _ in stored]
+                rows = json.loads(f"[{','.join(cells for _, cells in stored)}]")
+                columns = ([row.get(key, "") for row in rows] for key in spec.keys)
+                case.rows[spec.key] = list(zip(*columns, strict=True))
+        self.editor = Editor(case, self._store)
+
+    def refresh(self) -> None:
+        """Reads the case anew if something else has changed it."""
+        with self._database.reading() as sql:
+            found = sql.execute("SELECT revision FROM cases WHERE id = ?", (self._id,)).fetchone()
+        if found != (self._revision,):
+            self.reload()
+
+    def drafts(self, table: str) -> list[str]:
+        with self._database.reading() as sql:
+            found = sql.execute(f"SELECT lines FROM drafts WHERE {_ROWS}", (self._id, table)).fetchone()
+            return list(json.loads(found[0])) if found else []
+
+    def keep_drafts(self, table: str, lines: list[str]) -> None:
+        with self._database.writing() as sql:
+            sql.execute(
+                "INSERT OR REPLACE INTO drafts SELECT id, ?, ? FROM cases WHERE id = ?",
+                (table, json.dumps(lines), self._id),
+            )
+
+    def _store(self, changes: Sequence[Change]) -> None:
+        positions = {table: list(self._positions[table]) for table in {change.table for change in changes}}
+        with self._database.writing() as sql:
+            claim = "UPDATE cases SET revision = revision + 1 WHERE id = ? AND revision = ?"
+            if not sql.execute(claim, (self._id, self._revision)).rowcount:
+                raise Conflict(
+                    message("Another Confia window changed this case first. Check it, and try again.")
+                )
+            for change in changes:
+                self._write(sql, change, positions[change.table])
+        self._revision += 1
+        self._positions |= positions
+
+    def _write(self, sql: sqlite3.Connection, change: Change, positions: list[float]) -> None:
+        table = (self._id, change.table)
+        if change.before is None:
+            position = self._free_position(sql, change, positions)
+        else:
+            position = positions.pop(change.position)
+            sql.execute(f"DELETE FROM case_rows WHERE {_ROWS} AND position = ?", (*table, position))
+        if change.after is not None:
+            positions.insert(change.position, position)
+            sql.execute(
+                _INSERT_ROW, (*table, position, _cells(self.case.schema.table(change.table), change.after))
+            )
+
+    def _free_position(self, sql: sqlite3.Connection, change: Change, positions: list[float]) -> float:
+        at, table = change.position, (self._id, change.table)
+        if at == len(positions):
+            return positions[-1] + 1 if positions else 0
+        low = positions[at - 1] if at else positions[0] - 2
+        if low < (middle := (low + positions[at]) / 2) < positions[at]:
+            return middle
+        # Halving has used up the gap: number the rows afresh.
+        stored = sql.execute(f"SELECT cells FROM case_rows WHERE {_ROWS} ORDER BY position", table).fetchall()
+        sql.execute(f"DELETE FROM case_rows WHERE {_ROWS}", table)
+        sql.executemany(_INSERT_ROW, ((*table, number, cells) for number, (cells,) in enumerate(stored)))
+        positions[:] = range(len(stored))
+        return at - 0.5
+
+
+class Cases(Shelf):
+    TABLE = "cases"
+
+    def entries(self) -> list[CaseEntry]:
+        with self._database.reading() as sql:
+            rows = sql.execute(
+                "SELECT name, kind FROM cases WHERE name IS NOT NULL ORDER BY name COLLATE NOCASE"
+            )
+            return [CaseEntry(*row) for row in rows]
+
+    def add(self, case: Case, name: str, replace: bool = False) -> None:
+        with self._database.writing() as sql:
+            _insert(sql, self._require_free(sql, name, replace), case)
+
+    def open(self, name: str) -> StoredCase:
+        with self._database.reading() as sql:
+            case_id = self._require(sql, name)
+        return StoredCase(self._database, case_id)
+
+    def open_general(self, schema: Kind) -> StoredCase:
+        """The tables, such as INDCO, that serve every case without its own."""
+        with self._database.reading() as sql:
+            case_id = _find_general(sql, schema)
+        if case_id is None:
+            with self._database.writing() as sql:
+                case_id = _find_general(sql, schema) or _insert(sql, None, Case(schema, "").completed())
+        return StoredCase(self._database, case_id)
+
+    def general(self, schema: Kind) -> dict[str, list[Row]]:
+        """Writes nothing: the defaults stand in for a table that was never edited, or is lost."""
+        with self._database.reading() as sql:
+            case_id = _find_general(sql, schema)
+        stored = Case(schema, "") if case_id is None else StoredCase(self._database, case_id).case
+        return {key: stored.rows[key] or list(default) for key, default in schema.general.items()}
+
+    def completed(self, case: Case) -> Case:
+        """A copy that holds the general tables in force for it, and says so."""
+        lacking = [case.schema.table(key) for key in case.schema.general if not case.rows[key]]
+        whole = case.completed(self.general(case.schema) if lacking else None)
+        return replace(whole, notes=(*case.notes, *map(_borrowing, lacking)))
+
+    def as_entered(self, case: Case) -> Case:
+        """Undoes `completed`."""
+        notes = {key: _borrowing(case.schema.table(key)) for key in case.schema.general}
+        bare = case.with_tables({key: [] for key, note in notes.items() if note in case.notes})
+        return replace(bare, notes=tuple(note for note in case.notes if note not in notes.values()))
