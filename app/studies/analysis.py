@@ -24,6 +24,8 @@ class Analysis:
     forewarn: Callable[[CheckedCase, Options], Message | None] | None = None
     # For an analysis that helps to finish a case: only errors in these tables stop it.
     reads: tuple[str, ...] = ()
+    # Its result may carry a proposal.
+    proposes: bool = False
     # What follows "confia KEY" in the examples of --help.
     examples: tuple[str, ...] = ()
 

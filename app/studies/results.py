@@ -44,7 +44,7 @@ def plain(values: Iterable[Any] | NDArray[Any]) -> list[Any]:
 
 @dataclass(frozen=True)
 class Chart:
-    """How to draw a table: `ys` against `x`, all column keys."""
+    """How to draw a table: `ys` against `x`, all column keys. Values that span decades get a log axis."""
 
     x: str
     ys: tuple[str, ...]
@@ -67,6 +67,8 @@ class ResultTable:
     group: str | None = None
     # Printed by default; other tables are shown on request.
     prominent: bool = True
+    # Never cut short.
+    whole: bool = False
     # The column that is drawn as bars, and that puts the largest first when the table is cut.
     rank_by: str | None = None
     # Columns whose sums are shown under the table.

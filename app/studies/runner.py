@@ -1,6 +1,8 @@
 """Checks a case and runs an analysis on it, for any kind."""
 
 from collections.abc import Mapping
+from dataclasses import replace
+from functools import cache
 from importlib import import_module
 
 from confia.locale import Message, message
@@ -11,12 +13,14 @@ from confia.studies.analysis import Analysis, Method
 from confia.studies.options import Options, resolve
 from confia.studies.progress import Progress, unwatched
 from confia.studies.results import Result
+from confia.studies.sweep import sweep_of
 
 
+@cache
 def method_of(kind: str) -> Method:
     """Imported on first use, so that the menu opens without loading any engine."""
     method: Method = import_module(f"confia.studies.{kind}.method").METHOD
-    return method
+    return replace(method, analyses=(*method.analyses, sweep_of(method.analyses[0])))
 
 
 def analysis_of(kind: str, key: str = "run") -> Analysis:

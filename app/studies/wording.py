@@ -54,3 +54,8 @@ def show_option(option: Option, value: object) -> str:
     if option.type is Type.CHOICE:
         return next((_(choice.label) for choice in option.choices if choice.code == value), show(value))
     return f"{value:.12g}" if isinstance(value, float) else show(value)
+
+
+def show_moment(moment: str) -> str:
+    """An ISO time, to the minute."""
+    return visible(moment[:16].replace("T", " "))

@@ -1,0 +1,143 @@
+"""Studies side by side: indices, who gains and loses, and what differs in the inputs."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import count
+from typing import Any
+
+from confia.locale import N_, Message, message
+from confia.model.case import Case
+from confia.model.fields import Quantity, to_number
+from confia.model.problems import OptionError
+from confia.model.tables import Row, TableSpec
+from confia.model.typed_rows import row_line
+from confia.studies.results import Result, ResultTable, Study, Term
+from confia.studies.views import INDEX, declared_options, heading_term
+
+LETTERS = "abcdefgh"
+
+_DIFFERENCE_COLUMNS = (
+    Quantity("number", N_("No.")),
+    Quantity("study", N_("Study")),
+    Quantity("table", N_("Table")),
+    Quantity("row", N_("Row")),
+    Quantity("column", N_("Column")),
+    Quantity("before", N_("In A")),
+    Quantity("after", N_("In it")),
+)
+
+
+def compare(studies: Sequence[Study]) -> Study:
+    """The first is the base. Columns carry letters, since names may be long or alike."""
+    if not 2 <= len(studies) <= len(LETTERS):
+        raise OptionError(message("Compare from 2 to {most} studies.", most=len(LETTERS)))
+    results = [study.result for study in studies]
+    if len({result.kind for result in results}) > 1:
+        raise OptionError(message("These are of different kinds. Compare cases of one kind."))
+    lettered = dict(zip(LETTERS, studies, strict=False))
+    tables = [_indices(results), *_ranked_tables(results), _differences(lettered)]
+    result = Result(
+        kind=results[0].kind,
+        analysis="compare",
+        tables=tables,
+        notes=[message("{letter}: {name}", letter=key.upper(), name=s.name) for key, s in lettered.items()],
+        extra={"studies": {letter: study.name for letter, study in lettered.items()}},
+    )
+    return Study(
+        name=" / ".join(study.name for study in studies), case=None, result=result, parts=tuple(studies)
+    )
+
+
+def _side_by_side(series: list[list[Any]], unit: str = "") -> dict[Quantity, list[Any]]:
+    columns = {}
+    for letter, values in zip(LETTERS, series, strict=False):
+        columns[Quantity(letter, letter.upper(), unit)] = values
+        if letter != "a":
+            changes = [_change(base, value) for base, value in zip(series[0], values, strict=True)]
+            percents = [
+                100 * c / abs(b) if c is not None and b else None
+                for c, b in zip(changes, series[0], strict=True)
+            ]
+            columns[Quantity(f"change_{letter}", f"{letter.upper()} − A", unit, N_("The change from A."))] = (
+                changes
+            )
+            columns[Quantity(f"percent_{letter}", f"{letter.upper()} − A", "%", N_("The change from A."))] = (
+                percents
+            )
+    return columns
+
+
+def _change(base: object, value: object) -> float | None:
+    if not isinstance(base, int | float) or not isinstance(value, int | float):
+        return None
+    # Sums taken in another order differ in their last digits.
+    return 0.0 if abs(value - base) <= 1e-12 * abs(base) else value - base
+
+
+def _indices(results: list[Result]) -> ResultTable:
+    indices = {index.key: index for result in results for index in result.indices}
+    series = [[result.system.get(key) for key in indices] for result in results]
+    names = list(map(heading_term, indices.values()))
+    return ResultTable.of("indices", message("Indices"), {INDEX: names, **_side_by_side(series)}, whole=True)
+
+
+def _ranked_tables(results: list[Result]) -> Iterator[ResultTable]:
+    """For load points, buses and the like: the column that ranks them, greatest changes first."""
+    for base in results[0].tables:
+        tables = [table for result in results if (table := result.table(base.key, base.group)) is not None]
+        key, first = base.rank_by or "", base.columns[0]
+        if not base.prominent or len(tables) < len(results) or any(key not in t.data for t in tables):
+            continue
+        by_name = [dict(zip(t.data[t.columns[0].key], t.data[key], strict=True)) for t in tables]
+        names = list(dict.fromkeys(name for values in by_name for name in values))
+        if not all(isinstance(name, str) for name in names):
+            continue
+        names.sort(
+            key=lambda name: -max(abs((v.get(name) or 0) - (by_name[0].get(name) or 0)) for v in by_name)
+        )
+        ranked = next(column for column in base.columns if column.key == key)
+        columns = _side_by_side([[values.get(name) for name in names] for values in by_name], ranked.unit)
+        title = message("{table}: {index}", table=base.title, index=Message(ranked.label))
+        yield ResultTable.of(base.key, title, {first: names, **columns}, group=base.group)
+
+
+def _differences(lettered: Mapping[str, Study]) -> ResultTable:
+    base, numbers = lettered["a"], count(1)
+    rows = [
+        (next(numbers), letter.upper(), *difference)
+        for letter, study in lettered.items()
+        if study is not base
+        for difference in (
+            *_option_differences(base.result, study.result),
+            *_case_differences(base.case, study.case),
+        )
+    ]
+    columns = {column: [row[at] for row in rows] for at, column in enumerate(_DIFFERENCE_COLUMNS)}
+    return ResultTable.of("differences", message("What differs in the inputs"), columns)
+
+
+def _option_differences(base: Result, other: Result) -> Iterator[tuple[Any, ...]]:
+    declared = declared_options(other) | declared_options(base)
+    for key in base.options | other.options:
+        if (before := base.options.get(key)) != (after := other.options.get(key)):
+            column = heading_term(declared[key]) if key in declared else key
+            yield Term("options", message("Options")), None, column, before, after
+
+
+def _case_differences(base: Case | None, other: Case | None) -> Iterator[tuple[Any, ...]]:
+    if base is None or other is None:
+        return
+    for spec in base.schema.tables:
+        table = Term(spec.key, Message(spec.label))
+        before, after = _by_name(spec, base.rows[spec.key]), _by_name(spec, other.rows[spec.key])
+        for name in before | after:
+            old, new = before.get(name), after.get(name)
+            if old is None or new is None:
+                yield table, name, None, old and row_line(spec, old), new and row_line(spec, new)
+            elif old != new:
+                for column, one, two in zip(spec.columns, old, new, strict=True):
+                    if one != two and not (column.is_numeric and to_number(one) == to_number(two)):
+                        yield table, name, Term(column.key, Message(column.label)), one or None, two or None
+
+
+def _by_name(spec: TableSpec, rows: list[Row]) -> dict[str, Row]:
+    return {spec.name_of(row) if spec.unique else str(at): row for at, row in enumerate(rows, 1)}

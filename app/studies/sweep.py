@@ -1,0 +1,115 @@
+"""The ordinary calculation of any kind, repeated over the values of one numeric option."""
+
+import math
+import re
+from dataclasses import replace
+
+from confia.locale import N_, Message, message
+from confia.model.fields import Choice, Quantity, Type, fold, number_text, to_number
+from confia.model.validation import CheckedCase
+from confia.studies.analysis import Analysis
+from confia.studies.options import Option, Options, resolve
+from confia.studies.progress import Progress
+from confia.studies.results import Chart, Result, ResultTable
+
+MAX_VALUES = 200
+
+_VALUES = Option(
+    "values",
+    N_("Values"),
+    help=N_("A list such as 0 50 100, or first:last:step such as 0:300:50."),
+    type=Type.TEXT,
+    required=True,
+    asked=True,
+)
+_PLOT = Option(
+    "plot", N_("Index to plot"), help=N_("Its key in JSON. If empty: the first that changes."), type=Type.TEXT
+)
+
+
+def sweep_of(run: Analysis) -> Analysis:
+    numeric = {option.key: option for option in run.options if option.is_numeric and option.recorded}
+    varied = Option(
+        "option",
+        N_("Option to vary"),
+        help=N_("Any numeric option of the ordinary calculation."),
+        type=Type.CHOICE,
+        choices=tuple(Choice(key, option.label, (option.flag[2:],)) for key, option in numeric.items()),
+        required=True,
+        asked=True,
+    )
+
+    def calculate(data: CheckedCase, options: Options, progress: Progress) -> Result:
+        return _sweep(run, numeric[options["option"]], data, options, progress)
+
+    return Analysis(
+        key="sweep",
+        label=N_("Sweep an option"),
+        help=N_("Repeats the calculation over the values of one option, as a table and a plot."),
+        options=(varied, _VALUES, _PLOT, *(replace(option, asked=False) for option in run.options)),
+        calculate=calculate,
+        examples=("granda-two-area --option tie-capacity-mw --values 0:160:20",),
+    )
+
+
+def _listed(text: str) -> list[str]:
+    if ":" not in text:
+        # A comma is a decimal one where something else parts the values.
+        parts = re.split(r",?[\s;]+", text) if re.search(r"[\s;]", text) else text.split(",")
+        return list(filter(None, parts))
+    bounds = [to_number(part.strip().replace(",", ".")) for part in text.split(":")]
+    if len(bounds) != 3 or not all(map(math.isfinite, bounds)) or bounds[2] <= 0 or bounds[1] < bounds[0]:
+        raise _VALUES.error(message("Write a range as first:last:step, rising, such as 0:300:50."))
+    first, last, step = bounds
+    steps = math.floor(min((last - first) / step + 1e-9, MAX_VALUES))
+    return [number_text(first + number * step) for number in range(steps + 1)]
+
+
+def _sweep(run: Analysis, varied: Option, data: CheckedCase, options: Options, progress: Progress) -> Result:
+    values = sorted({varied.read(text) for text in _listed(options["values"])})
+    if not 0 < len(values) <= MAX_VALUES:
+        raise _VALUES.error(message("Give from 1 to {most} values.", most=MAX_VALUES))
+    fixed = options | dict([varied.when] if varied.when else [])
+    given = {option.key: fixed.get(option.key) for option in run.options if option.applies(fixed)}
+    results = []
+    for done, value in enumerate(values):
+
+        def report(share: float | None, status: Message | None = None, done: int = done) -> None:
+            text = message("Value {number} of {count}", number=done + 1, count=len(values))
+            progress((done + (share or 0)) / len(values), text)
+
+        report(0)
+        results.append(run.calculate(data, resolve(run.options, given | {varied.key: value}), report))
+    columns = _columns(results)
+    axis = Quantity("value", varied.label, varied.unit, varied.help)
+    table = ResultTable.of("sweep", message("Sweep"), {axis: values, **columns})
+    table.chart = _chart(columns, options["plot"])
+    warnings = [warning for result in results for warning in result.warnings]
+    unique = [warning for at, warning in enumerate(warnings) if warning not in warnings[:at]]
+    return Result(tables=[table], warnings=unique, options=given | {varied.key: None})
+
+
+def _columns(results: list[Result]) -> dict[Quantity, list[float | None]]:
+    columns = {}
+    for index in {index.key: index for result in results for index in result.indices}.values():
+        values = [result.system.get(index.key) for result in results]
+        if any(isinstance(value, int | float) for value in values):
+            columns[index] = values
+            errors = [result.standard_error.get(index.key) for result in results]
+            if any(errors):
+                columns[Quantity(f"{index.key}_standard_error", "±", index.unit, N_("Standard error."))] = (
+                    errors
+                )
+    return columns
+
+
+def _chart(columns: dict[Quantity, list[float | None]], wanted: str | None) -> Chart | None:
+    keys = [index.key for index in columns]
+    if wanted and fold(wanted) not in keys:
+        known = message(
+            "“{value}” is not known here. Use one of: {codes}.", value=wanted, codes=", ".join(keys)
+        )
+        raise _PLOT.error(known)
+    changing = (index.key for index, values in columns.items() if len(set(values)) > 1)
+    key = fold(wanted) if wanted else next(changing, keys[0] if keys else None)
+    return Chart("value", (key,)) if key else None

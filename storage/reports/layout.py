@@ -1,0 +1,79 @@
+"""Tables as fixed-width text. No number is ever cut: columns that do not fit go in a further block."""
+
+import textwrap
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from wcwidth import wcswidth
+
+from confia.locale import _
+from confia.model.fields import Quantity
+from confia.studies.results import ResultTable
+from confia.studies.views import is_right_aligned, total_row
+from confia.studies.wording import show, visible
+
+GAP = "  "
+
+
+def width_of(text: str) -> int:
+    return len(text) if text.isascii() else max(0, wcswidth(text))
+
+
+def padded(text: str, width: int, right: bool = False) -> str:
+    filling = " " * (width - width_of(text))
+    return filling + text if right else text + filling
+
+
+def heading_lines(column: Quantity, width: int, number: int | None = None) -> tuple[str, str]:
+    """The label over the unit; a label wider than its cells is folded."""
+    label = visible(_(column.label) if number is None else f"{number} {_(column.label)}")
+    unit = f"({visible(_(column.unit))})" if column.unit else ""
+    words = [*label.split(), unit]
+    if number is not None:
+        words[:2] = [" ".join(words[:2])]
+    folds = [(" ".join(words[:at]), " ".join(words[at:]).strip()) for at in range(len(words) - 1, 0, -1)]
+    return min(folds, key=lambda lines: max(width, *map(width_of, lines)), default=(label, unit))
+
+
+@dataclass(frozen=True)
+class Block:
+    headings: list[str]
+    rows: list[str]
+    total: str | None
+    width: int
+
+
+def blocks(table: ResultTable, rows: Sequence[int], width: int) -> Iterator[Block]:
+    """Each block repeats the first column."""
+    total = total_row(table)
+    columns = []
+    for at, column in enumerate(table.columns):
+        values = table.data[column.key]
+        cells = [show(values[row]) for row in rows] + ([show(total[at])] if total else [])
+        if at == 0 or any(cells):
+            widest = max(map(width_of, cells), default=0)
+            cells = [*heading_lines(column, widest), *cells]
+            widest, right = max(map(width_of, cells)), is_right_aligned(table, column)
+            columns.append([padded(cell, widest, right) for cell in cells])
+    first, *waiting = columns
+    while True:
+        taken = [first, *waiting[:1]]
+        while (rest := waiting[len(taken) - 1 :]) and _width([*taken, rest[0]]) <= width:
+            taken.append(rest[0])
+        lines = [GAP.join(cells).rstrip() for cells in zip(*taken, strict=True)]
+        yield Block(
+            list(filter(None, lines[:2])),
+            lines[2 : 2 + len(rows)],
+            lines[-1] if total else None,
+            _width(taken),
+        )
+        if not (waiting := rest):
+            return
+
+
+def _width(columns: list[list[str]]) -> int:
+    return width_of(GAP.join(cells[0] for cells in columns))
+
+
+def wrapped(text: str, width: int, indent: str = "  ") -> list[str]:
+    return textwrap.wrap(visible(text), max(width, 20), subsequent_indent=indent)

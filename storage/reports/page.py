@@ -1,0 +1,123 @@
+"""A study as one HTML page that needs nothing else: no script, font or image is fetched."""
+
+from collections.abc import Iterator
+from importlib.resources import files
+from xml.etree.ElementTree import Element, tostring
+
+from confia.locale import _, language
+from confia.storage.reports.charts import bar_chart, xy_chart
+from confia.storage.reports.diagram import feeder_diagram
+from confia.storage.reports.markup import tag
+from confia.studies.plots import plot_of
+from confia.studies.results import Result, ResultTable, Study
+from confia.studies.views import facts, input_tables, is_right_aligned, option_table, title_of, total_row
+from confia.studies.wording import show
+
+MOST_ROWS = 2000
+_BARS, _OPEN_ROWS = 10, 40
+
+
+def page(study: Study) -> str:
+    style = Element("style")
+    style.text = files(__package__).joinpath("page.css").read_text(encoding="utf-8")
+    head = tag(
+        "head",
+        tag("meta", charset="utf-8"),
+        tag("meta", name="viewport", content="width=device-width, initial-scale=1"),
+        tag(
+            "meta",
+            http_equiv="Content-Security-Policy",
+            content="default-src 'none'; style-src 'unsafe-inline'",
+        ),
+        tag("title", f"{study.name} · Confia"),
+        style,
+    )
+    body = tag("body", *(tag("article", *_article(part)) for part in (study, *study.parts)))
+    return (
+        "<!DOCTYPE html>\n"
+        + tostring(tag("html", head, body, lang=language()), "unicode", method="html")
+        + "\n"
+    )
+
+
+def _article(study: Study) -> Iterator[Element]:
+    result = study.result
+    yield tag("p", str(title_of(study)), class_="kicker")
+    yield tag("h1", study.name)
+    yield tag(
+        "dl",
+        *(
+            tag(name, text)
+            for fact in facts(study)[1:]
+            for name, text in zip(("dt", "dd"), fact, strict=True)
+        ),
+    )
+    yield from (tag("p", _("Warning: {text}", text=warning), class_="warning") for warning in result.warnings)
+    yield from (tag("p", str(note), class_="note") for note in result.notes)
+    if result.indices:
+        yield tag("section", tag("h2", _("System indices")), tag("div", *_cards(result), class_="cards"))
+    for table in result.tables:
+        if len(table) and (table.prominent or table.chart):
+            yield tag(
+                "section",
+                tag("h2", str(table.title)),
+                _chart(table),
+                _folded(table, _("Table"), table.prominent),
+            )
+    if study.case and study.case.kind == "distribution":
+        yield tag("section", tag("h2", _("One-line diagram")), *feeder_diagram(study.case, result))
+    if result.options:
+        yield tag("section", tag("h2", _("Options")), _table(option_table(result)))
+    rest = [table for table in result.tables if not table.prominent and not table.chart]
+    if rest := rest + (input_tables(study.case) if study.case else []):
+        yield tag(
+            "section",
+            tag("h2", _("Details and inputs")),
+            *(_folded(table, str(table.title)) for table in rest),
+        )
+
+
+def _cards(result: Result) -> Iterator[Element]:
+    for index in result.indices:
+        value = show(result.system.get(index.key), result.standard_error.get(index.key))
+        figure = tag("p", tag("b", value), " ", tag("span", _(index.unit)), class_="figure")
+        yield tag("div", tag("h3", _(index.label)), figure, tag("p", _(index.help)), class_="card")
+
+
+def _chart(table: ResultTable) -> Element | None:
+    if table.chart and (plot := plot_of(table, table.chart)):
+        return xy_chart(plot)
+    # A comparison has no ranking: its bars are the changes.
+    key = table.rank_by or next(
+        (key for key in ("percent_b" if table.whole else "change_b",) if key in table.data), None
+    )
+    if key is None:
+        return None
+    names, values = table.data[table.columns[0].key], table.data[key]
+    bars = [(show(names[row]), values[row]) for row in table.ranking()[:_BARS] if values[row]]
+    heading = next(column.heading for column in table.columns if column.key == key)
+    return bar_chart(heading, bars) if len(bars) > 1 else None
+
+
+def _folded(table: ResultTable, title: str, may_open: bool = False) -> Element:
+    details = tag("details", tag("summary", f"{title} ({len(table)})"), _table(table))
+    if may_open and len(table) <= _OPEN_ROWS:
+        details.set("open", "")
+    return details
+
+
+def _table(table: ResultTable) -> Element:
+    sides = ["number" if is_right_aligned(table, column) else "text" for column in table.columns]
+
+    def row(name: str, cells: list[str]) -> Element:
+        return tag("tr", *(tag(name, cell, class_=side) for cell, side in zip(cells, sides, strict=True)))
+
+    total = total_row(table)
+    parts = tag(
+        "table",
+        tag("thead", row("th", [column.heading for column in table.columns])),
+        tag("tbody", *(row("td", list(map(show, table.row(at)))) for at in table.ranking()[:MOST_ROWS])),
+        tag("tfoot", row("td", list(map(show, total)))) if total else None,
+    )
+    cut = _("The first {count} rows. A text, CSV or Excel report holds them all.", count=MOST_ROWS)
+    return tag("div", parts, tag("p", cut, class_="note") if len(table) > MOST_ROWS else None, class_="wide")

@@ -1,0 +1,56 @@
+"""A study for a spreadsheet, with numbers at full precision."""
+
+import math
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from confia.locale import _
+from confia.model.fields import Field, Quantity, to_number
+from confia.storage.formats.sheets import Value, write_csv, write_workbook
+from confia.studies.results import ResultTable, Study, Term
+from confia.studies.views import all_tables, facts, title_of, total_row
+from confia.studies.wording import show
+
+Sheet = tuple[str, list[list[Value]]]
+
+
+def _value(column: Quantity, cell: Any) -> Value:
+    if isinstance(column, Field) and column.is_numeric and isinstance(cell, str):
+        return cell if math.isnan(to_number(cell)) else to_number(cell)
+    return show(cell) if isinstance(cell, Term | bool) else cell
+
+
+def _rows(table: ResultTable) -> list[list[Value]]:
+    rows = [*map(table.row, range(len(table))), *filter(None, [total_row(table)])]
+    return [
+        [column.heading for column in table.columns],
+        *([*map(_value, table.columns, row)] for row in rows),
+    ]
+
+
+def _sheets(study: Study, prefix: str = "") -> Iterator[Sheet]:
+    about: list[list[Value]] = [[str(title_of(study))]]
+    about += [[label, value] for label, value in facts(study)]
+    about += [[_("Warning"), str(warning)] for warning in study.result.warnings]
+    about += [[_("Note"), str(note)] for note in study.result.notes]
+    yield prefix + _("Study"), about
+    for table in all_tables(study):
+        yield prefix + str(table.title), _rows(table)
+    for number, part in enumerate(study.parts):
+        yield from _sheets(part, f"{chr(ord('A') + number)} · ")
+
+
+def write_stacked(study: Study, path: Path) -> None:
+    """One table after another, each under its title."""
+    stacked: list[list[Value]] = []
+    for title, rows in _sheets(study):
+        stacked += [[title], *rows, []]
+    write_csv(path, stacked)
+
+
+def write_sheets(study: Study, path: Path) -> None:
+    sheets: dict[str, list[list[Value]]] = {}
+    for title, rows in _sheets(study):
+        sheets[f"{title} ({len(sheets)})" if title in sheets else title] = rows
+    write_workbook(path, sheets)

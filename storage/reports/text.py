@@ -1,0 +1,37 @@
+"""A study as plain text, with all that the printout of 1987 held."""
+
+from collections.abc import Iterator
+
+from confia.locale import _
+from confia.storage.reports.layout import blocks, wrapped
+from confia.studies.results import ResultTable, Study
+from confia.studies.views import all_tables, facts, title_of
+from confia.studies.wording import visible
+
+WIDTH = 120
+
+
+def report(study: Study) -> str:
+    return "\n\n\n".join("\n".join(_lines(part)) for part in (study, *study.parts)) + "\n"
+
+
+def _lines(study: Study) -> Iterator[str]:
+    title = str(title_of(study))
+    yield from (title, "=" * len(title))
+    for label, value in facts(study):
+        yield from wrapped(f"{label}: {value}", WIDTH)
+    for warning in study.result.warnings:
+        yield from wrapped(_("Warning: {text}", text=warning), WIDTH)
+    for note in study.result.notes:
+        yield from wrapped(str(note), WIDTH)
+    for table in all_tables(study):
+        yield from _table_lines(table)
+
+
+def _table_lines(table: ResultTable) -> Iterator[str]:
+    yield from ("", f"{visible(str(table.title))} ({len(table)})")
+    for block in blocks(table, range(len(table)), WIDTH):
+        rule = "-" * block.width
+        yield from (rule, *block.headings, rule, *block.rows)
+        if block.total:
+            yield from (rule, block.total)
