@@ -1,6 +1,6 @@
 """Power-system reliability studies. What this module exports is the public API; the rest is private."""
 
-from os import PathLike
+import os as _os
 
 from confia.model.case import Case
 from confia.model.problems import ConfiaError, DataError, OptionError
@@ -8,19 +8,38 @@ from confia.studies import runner as _runner
 from confia.studies.results import Result
 from confia.version import VERSION as __version__
 
-__all__ = ["Case", "ConfiaError", "DataError", "OptionError", "Result", "__version__", "load", "run"]
+__all__ = [
+    "Case",
+    "ConfiaError",
+    "DataError",
+    "OptionError",
+    "Result",
+    "__version__",
+    "analyse",
+    "load",
+    "run",
+]
 
 
-def load(path: str | PathLike[str]) -> Case:
-    """Read a case."""
-    from pathlib import Path
+def load(path: str | _os.PathLike[str], /, **options: object) -> Case:
+    """The case at a path, else of that name in the workspace, else that example.
 
-    from confia.examples import EXAMPLES
-    from confia.storage.formats import read_case
+    The options are those of `confia import`. A circuit without an INDCO gets the general one.
+    """
+    from contextlib import closing
 
-    return read_case(EXAMPLES[str(path)].path if path in EXAMPLES else Path(path)).case
+    from confia.storage.library import find_case
+    from confia.storage.workspace import Workspace
+
+    with closing(Workspace()) as workspace:
+        return workspace.cases.completed(find_case(_os.fspath(path), workspace, options).case)
 
 
 def run(case: Case, /, **options: object) -> Result:
-    """Calculate the reliability of a case."""
+    """The reliability of a case. The options are those of `confia run`, with underscores."""
     return _runner.run(case, options)
+
+
+def analyse(case: Case, command: str, /, **options: object) -> Result:
+    """The result of another calculating command, such as "improve" or "sweep"."""
+    return _runner.run(case, options, command)

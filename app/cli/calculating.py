@@ -1,0 +1,134 @@
+"""The commands that check, calculate and show."""
+
+from argparse import Namespace
+
+from confia.cli.arguments import given_options
+from confia.cli.keeping import allow_replacing, case_named, print_json
+from confia.locale import _, message, speaking
+from confia.model.case import Case
+from confia.model.problems import OptionError
+from confia.screens.printing import print_problems, print_study, progress_line, tell
+from confia.storage.formats import IMPORT_OPTIONS, read_table
+from confia.storage.library import is_path
+from confia.storage.reports import check_suffix, write_report
+from confia.storage.workspace import Workspace
+from confia.storage.workspace.database import clean_name
+from confia.storage.workspace.shelf import Shelf
+from confia.studies import runner
+from confia.studies.compare import compare
+from confia.studies.options import resolve
+from confia.studies.results import Study
+
+
+def check(arguments: Namespace, workspace: Workspace) -> int:
+    data = runner.check(workspace.cases.completed(case_named(arguments.case, arguments, workspace)))
+    errors = len(data.errors)
+    if arguments.json:
+        with speaking("en"):
+            print_json({"kind": data.case.kind, "problems": [problem.to_dict() for problem in data.problems]})
+    elif data.problems:
+        print_problems(data.problems, as_result=True)
+        tell(
+            _("Errors: {errors}. Warnings: {warnings}.", errors=errors, warnings=len(data.problems) - errors),
+            as_result=True,
+        )
+    else:
+        tell(_("No problems found."), "green", as_result=True)
+    return 1 if errors else 0
+
+
+def analyse(arguments: Namespace, workspace: Workspace) -> int:
+    # Refusals come before the calculation, which may be long.
+    _check_report(arguments)
+    save_case, apply = vars(arguments).get("save_case"), vars(arguments).get("apply")
+    replaces_study = arguments.save is not None and _replaces(
+        clean_name(arguments.save), workspace.studies, arguments
+    )
+    replaces_case = save_case is not None and _replaces(clean_name(save_case), workspace.cases, arguments)
+    if apply and (is_path(arguments.case) or arguments.case not in workspace.cases):
+        raise OptionError(
+            message("--apply changes a case of the workspace. For this one, use --save-case NAME.")
+        )
+    stored = workspace.cases.open(arguments.case) if apply else None
+
+    case = source = case_named(arguments.case, arguments, workspace)
+    if vars(arguments).get("log"):
+        runner.analysis_of(case.kind, arguments.command)
+        rows, _summary = read_table(
+            arguments.log, case.schema.table("outage_log"), given_options(arguments, IMPORT_OPTIONS)
+        )
+        case = case.with_tables({"outage_log": rows})
+    study = _calculate(case, arguments.command, arguments, workspace)
+
+    if arguments.save is not None:
+        study.name = clean_name(arguments.save)
+        workspace.studies.add(study, replaces_study)
+        tell(_("Saved as study “{name}”.", name=study.name))
+    if (save_case is not None or stored) and not study.result.proposal:
+        tell(_("The study proposes no change."), "yellow")
+    elif save_case is not None:
+        workspace.cases.add(source.with_tables(study.result.proposal), save_case, replaces_case)
+        tell(_("Saved as case “{name}”.", name=save_case))
+    if stored and study.result.proposal:
+        stored.editor.replace_tables(study.result.proposal)
+        tell(_("Applied to “{name}”.", name=case.name))
+    _output(study, arguments)
+    if study.result.proposal and save_case is None and not stored and not arguments.json:
+        tell(_("Keep the proposal with --save-case NAME, or put it into the case with --apply."), "dim")
+    return 0
+
+
+def show_study(arguments: Namespace, workspace: Workspace) -> int:
+    _check_report(arguments)
+    _output(workspace.studies.load(arguments.study), arguments)
+    return 0
+
+
+def compare_studies(arguments: Namespace, workspace: Workspace) -> int:
+    _check_report(arguments)
+    saved = [name for name in arguments.names if not is_path(name) and name in workspace.studies]
+    if len(saved) == len(arguments.names) and given_options(arguments, arguments.declared):
+        raise OptionError(message("Saved studies keep their options. Name cases to calculate with others."))
+    studies = [
+        workspace.studies.load(name)
+        if name in saved
+        else _calculate(case_named(name, arguments, workspace), "run", arguments, workspace)
+        for name in arguments.names
+    ]
+    _output(compare(studies), arguments)
+    return 0
+
+
+def _replaces(name: str, shelf: Shelf, arguments: Namespace) -> bool:
+    return name in shelf and allow_replacing(name, arguments)
+
+
+def _check_report(arguments: Namespace) -> None:
+    if arguments.report:
+        check_suffix(arguments.report)
+        if is_path(arguments.report):
+            allow_replacing(str(arguments.report), arguments)
+
+
+def _calculate(case: Case, key: str, arguments: Namespace, workspace: Workspace) -> Study:
+    analysis = runner.analysis_of(case.kind, key)
+    options = resolve(analysis.options, given_options(arguments, arguments.declared))
+    data = runner.check(workspace.cases.completed(case))
+    if warning := runner.forewarning(data, analysis, options):
+        tell(warning, "yellow")
+    with progress_line() as progress:
+        return Study(
+            name=case.name, case=data.case, result=runner.calculate(data, analysis, options, progress)
+        )
+
+
+def _output(study: Study, arguments: Namespace) -> None:
+    if arguments.report:
+        write_report(study, arguments.report)
+        tell(_("Written: {path}", path=arguments.report))
+    if arguments.json:
+        for warning in study.result.warnings:
+            tell(_("Warning: {text}", text=warning), "yellow")
+        print_json(study.result.to_dict())
+    else:
+        print_study(study, arguments.table, arguments.all)

@@ -1,0 +1,134 @@
+"""The commands that list, import and export cases."""
+
+import json
+import sys
+from argparse import Namespace
+from typing import Any
+
+from confia.cli.arguments import given_options
+from confia.examples import EXAMPLES
+from confia.locale import N_, Message, _, message
+from confia.model.case import Case
+from confia.model.fields import Field, Quantity, Type
+from confia.model.kinds import KINDS
+from confia.model.problems import ConfiaError, OptionError
+from confia.screens.printing import print_examples, print_tables, tell
+from confia.storage.formats import IMPORT_OPTIONS, read_case, read_table, write_case
+from confia.storage.library import find_case, is_taken
+from confia.storage.workspace import Workspace
+from confia.storage.workspace.database import clean_name
+from confia.studies import runner
+from confia.studies.results import ResultTable
+from confia.studies.wording import show_moment, visible
+
+_YES_OR_NO = Field("answer", "", type=Type.FLAG)
+
+
+def print_json(data: dict[str, Any]) -> None:
+    print(json.dumps(data, allow_nan=False, check_circular=False))
+
+
+def case_named(name: str, arguments: Namespace, workspace: Workspace) -> Case:
+    found = find_case(name, workspace, given_options(arguments, IMPORT_OPTIONS))
+    for warning in found.warnings:
+        tell(_("Warning: {text}", text=warning), "yellow")
+    return found.case
+
+
+def allow_replacing(name: str, arguments: Namespace) -> bool:
+    """For a name that is taken: True, or an error."""
+    if arguments.force:
+        return True
+    if sys.stdin and sys.stdin.isatty() and sys.stderr.isatty():
+        question = _("“{name}” already exists. Replace it?", name=visible(name))
+        print(f"{question} {_('(Y/N)')} ", end="", file=sys.stderr, flush=True)
+        if _YES_OR_NO.clean(sys.stdin.readline()) == "1":
+            return True
+    raise ConfiaError(message("“{name}” already exists. Choose another name, or add --force.", name=name))
+
+
+def list_all(arguments: Namespace, workspace: Workspace) -> int:
+    cases, studies = workspace.cases.entries(), workspace.studies.entries()
+    if arguments.json:
+        print_json(
+            {
+                "cases": {case.name: {"kind": case.kind} for case in cases},
+                "studies": {
+                    s.name: {"kind": s.kind, "case": s.case_name, "created": s.created} for s in studies
+                },
+                "examples": {
+                    e.name: {"kind": e.kind, "shows": e.shows, "source": e.source} for e in EXAMPLES.values()
+                },
+            }
+        )
+        return 0
+    name = Quantity("name", N_("Name"))
+    case_columns = {
+        name: [c.name for c in cases],
+        Quantity("kind", N_("Kind")): [_(KINDS[c.kind].label) for c in cases],
+    }
+    study_columns = {
+        name: [study.name for study in studies],
+        Quantity("case", N_("Case")): [study.case_name for study in studies],
+        Quantity("created", N_("Calculated")): [show_moment(study.created) for study in studies],
+    }
+    tell(_("Workspace: {path}", path=workspace.database.path), "dim")
+    print_tables(
+        [
+            ResultTable.of("cases", message("Cases"), case_columns),
+            ResultTable.of("studies", message("Studies"), study_columns),
+        ]
+    )
+    print_examples(EXAMPLES.values())
+    return 0
+
+
+def import_case(arguments: Namespace, workspace: Workspace) -> int:
+    if arguments.table is not None:
+        case, summary = _import_table(arguments, workspace)
+    else:
+        found = read_case(arguments.path, given_options(arguments, IMPORT_OPTIONS))
+        case, summary = found.case, found.summary
+        case.name = clean_name(case.name if arguments.name is None else arguments.name)
+        workspace.cases.add(
+            case, case.name, case.name in workspace.cases and allow_replacing(case.name, arguments)
+        )
+    for line in summary:
+        tell(line, as_result=True)
+    tell(_("Saved as case “{name}”.", name=case.name), "green", as_result=True)
+    if errors := runner.check(workspace.cases.completed(case)).errors:
+        tell(
+            _(
+                "Errors to mend: {count}. See them with confia check, or in the application.",
+                count=len(errors),
+            ),
+            "yellow",
+        )
+    return 0
+
+
+def _import_table(arguments: Namespace, workspace: Workspace) -> tuple[Case, list[Message]]:
+    if arguments.name is None:
+        raise OptionError(message("With --table, name the case of the workspace with --name."))
+    stored = workspace.cases.open(arguments.name)
+    if arguments.table not in stored.case.rows:
+        known = ", ".join(stored.case.rows)
+        raise OptionError(
+            message("There is no table “{name}”. Use: {known}.", name=arguments.table, known=known)
+        )
+    spec = stored.case.schema.table(arguments.table)
+    rows, summary = read_table(arguments.path, spec, given_options(arguments, IMPORT_OPTIONS))
+    if stored.case.rows[spec.key]:
+        allow_replacing(f"{stored.case.name}: {_(spec.label)}", arguments)
+    stored.editor.replace_tables({spec.key: rows})
+    return stored.case, summary
+
+
+def export_case(arguments: Namespace, workspace: Workspace) -> int:
+    found = find_case(arguments.case, workspace, given_options(arguments, IMPORT_OPTIONS))
+    path = arguments.path
+    write_case(found.case, path, not is_taken(path) or allow_replacing(str(path), arguments))
+    for line in found.summary:
+        tell(line, as_result=True)
+    tell(_("Written: {path}", path=path), "green", as_result=True)
+    return 0

@@ -1,0 +1,63 @@
+"""The entry point: global flags, and turning errors into messages and exit codes."""
+
+import io
+import os
+import sys
+from collections.abc import Sequence
+from contextlib import closing
+
+from confia.cli.arguments import global_flags
+from confia.locale import _, set_language
+from confia.model.problems import ConfiaError, DataError, OptionError
+from confia.screens.legible import STAND_IN
+from confia.storage.workspace import Workspace
+
+BAD_DATA, BAD_USAGE, INTERRUPTED, BROKEN_PIPE = 1, 2, 130, 141
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors=STAND_IN)
+    try:
+        code = _dispatch(sys.argv[1:] if argv is None else argv)
+        sys.stdout.flush()
+    except ConfiaError as error:
+        _report(error)
+        return BAD_USAGE if isinstance(error, OptionError) else BAD_DATA
+    except KeyboardInterrupt:
+        print("\n" + _("Cancelled."), file=sys.stderr)
+        return INTERRUPTED
+    except MemoryError:
+        print(_("There is not enough memory for this. Try a smaller case."), file=sys.stderr)
+        return BAD_DATA
+    except BrokenPipeError:
+        # As after `confia run ... | head`. Python flushes again at exit, and would complain.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return BROKEN_PIPE
+    return code
+
+
+def _dispatch(argv: Sequence[str]) -> int:
+    flags, rest = global_flags().parse_known_args(argv)
+    set_language(getattr(flags, "lang", None))
+    with closing(Workspace(getattr(flags, "workspace", None))) as workspace:
+        # Each side is imported only when used: the menu needs no engine, and a command needs no screen.
+        if not rest:
+            from confia.screens.launch import launch
+
+            return launch(workspace, language_is_given="lang" in flags or "CONFIA_LANG" in os.environ)
+        from confia.cli.parser import build_parser
+
+        arguments = build_parser().parse_args(argv)
+        code: int = arguments.handler(arguments, workspace)
+        return code
+
+
+def _report(error: ConfiaError) -> None:
+    from confia.screens.printing import print_problems, tell
+
+    if isinstance(error, DataError):
+        print_problems(error.problems)
+    else:
+        tell(_("Error: {text}", text=error), "red")

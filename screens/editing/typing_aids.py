@@ -1,0 +1,86 @@
+"""Hints and completions for what is being typed into a table."""
+
+from collections.abc import Iterator
+
+from rich.text import Text
+
+from confia.locale import _
+from confia.model.fields import Type
+from confia.model.tables import Column, TableSpec
+from confia.model.typed_rows import expected_columns
+from confia.screens.editing.open_case import OpenCase
+from confia.screens.frame.screen import Topic
+from confia.screens.widgets.question import offers, starting_with
+
+
+def _candidates(opened: OpenCase, spec: TableSpec, column: Column) -> Iterator[str]:
+    yield from (choice.code for choice in column.choices)
+    if (reference := column.refers) is None:
+        if column.type is Type.TEXT and spec.unique != (column.key,):
+            yield from dict.fromkeys(opened.case.cells(spec.key, column.key))
+    elif reference.needed and opened.missing(spec):
+        yield from opened.missing(spec)
+    else:
+        target = opened.case.schema.table(reference.table)
+        name_at, type_at = (
+            target.position(reference.column),
+            target.position(target.type_column or reference.column),
+        )
+        # The latest first, since a feeder is typed from the source outwards.
+        rows = reversed(opened.case.rows[target.key])
+        yield from (
+            row[name_at] for row in rows if not reference.allowed or row[type_at] in reference.allowed
+        )
+
+
+def suggestions(opened: OpenCase, spec: TableSpec, column: Column, typed: str) -> list[str]:
+    return list(dict.fromkeys(starting_with(typed, _candidates(opened, spec, column))))
+
+
+def row_completions(opened: OpenCase, spec: TableSpec, line: str) -> tuple[str, list[str]]:
+    typed = line.rpartition(" ")[2].rpartition("=")[2]
+    columns = reversed(expected_columns(spec, line)) if typed else expected_columns(spec, line)
+    names = [name for column in columns for name in suggestions(opened, spec, column, typed)]
+    return typed, [f'"{name}"' if " " in name else name for name in dict.fromkeys(names)]
+
+
+def row_hint(opened: OpenCase, spec: TableSpec, line: str) -> Text:
+    """The value that is expected next."""
+    columns = expected_columns(spec, line)
+    if not columns:
+        return Text(_("The row is complete: press Return."), "dim")
+    wanted = f" {_('or')} ".join(column.heading for column in columns)
+    hint = Text.assemble(("→ ", "dim"), (wanted, "bold"))
+    if not columns[-1].required:
+        hint.append(f" ({_('optional')})", "dim")
+    if not line:
+        return hint.append("   " + _("Example: {example}", example=spec.example), "dim")
+    typed, names = row_completions(opened, spec, line)
+    meanings = (
+        _(c.label) for column in columns for c in column.choices if c.code.casefold() == typed.casefold()
+    )
+    if meaning := next(meanings, ""):
+        return hint.append(f"   {typed.upper()}: {meaning}", "cyan")
+    return hint.append("   ") + offers(names)
+
+
+def table_help(spec: TableSpec, first: Column) -> list[Topic]:
+    entries: list[Topic] = [
+        f"{first.heading}: {_(first.help)}",
+        f"{_(spec.label)}: {_(spec.help)}",
+    ]
+    entries += [
+        (f"{number} {column.heading}", _(column.help)) for number, column in enumerate(spec.columns, 1)
+    ]
+    entries.append(
+        _(
+            "Type a row as its values parted by spaces, such as: {example}. A decimal comma is fine, "
+            "- skips a value, and quotes keep spaces. Many rows can be pasted at once, also from a "
+            "spreadsheet.",
+            example=spec.example,
+        )
+    )
+    for column in spec.columns:
+        if column.choices:
+            entries += [f"{column.heading}:", *((choice.code, _(choice.label)) for choice in column.choices)]
+    return entries

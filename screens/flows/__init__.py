@@ -1,0 +1,1 @@
+"""What follows each menu entry, step by step."""

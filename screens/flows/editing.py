@@ -1,0 +1,159 @@
+"""Building and modifying a case, and the general INDCO."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+
+from confia.locale import N_, _
+from confia.model.case import Case
+from confia.model.distribution import DISTRIBUTION, INDCO, TOPOLOGY
+from confia.model.problems import Problem
+from confia.model.tables import Kind, TableSpec
+from confia.screens.editing.cell_commands import cell_commands
+from confia.screens.editing.circuit_commands import circuit_commands
+from confia.screens.editing.open_case import OpenCase
+from confia.screens.editing.problems import ProblemList
+from confia.screens.editing.table import Mode, Place, TableScreen
+from confia.screens.flows.files import import_table
+from confia.screens.flows.naming import new_name, unused_name
+from confia.screens.flows.running import run_case
+from confia.screens.flows.session import Session
+from confia.screens.frame.screen import Back, Command, Flow, Topic
+from confia.screens.reading.diagram import Diagram
+from confia.screens.widgets.menu import Entry, Menu
+from confia.screens.widgets.question import confirm
+from confia.screens.widgets.working import waiting
+
+_PROBLEMS = N_("List what is missing or wrong, and go to it.")
+_DIAGRAM = N_("See the feeder as a one-line diagram.")
+_RUN = N_("Calculate this case now.")
+
+
+async def build(session: Session, kind: Kind) -> None:
+    specs, title = [spec for spec in kind.tables if spec.basic], _("Build")
+    steps = _(
+        "First its name. Then these tables in turn; T ends each. Every accepted line is stored at once."
+    )
+    about: list[Topic] = [f"{_(kind.label)}. {steps}", *((_(spec.label), _(spec.help)) for spec in specs)]
+    name = await new_name(session.workspace.cases, _("Name"), title, about)
+    await session.add_case(Case(kind, name), name)
+    opened, at = await session.open_case(name), 0
+    while 0 <= at < len(specs):
+        screen = TableScreen(opened, specs, specs[at], partial(_commands, session), Mode.BUILDING)
+        try:
+            await screen
+            step = 1
+        except Back:
+            step = -1
+        # A jump to a problem may have changed the table.
+        at = specs.index(screen.spec) + step if screen.spec in specs else at
+    session.stack.notify(_("“{name}” is stored. {verdict}.", name=name, verdict=opened.verdict()))
+
+
+async def modify(session: Session, kind: Kind) -> None:
+    title = _("Modify")
+    while True:
+        name = await session.pick_case(title, kind)
+        with suppress(Back):
+            about = [
+                _(
+                    "A copy is a design alternative: change it, run it, and compare it with “{name}”.",
+                    name=name,
+                )
+            ]
+            if await confirm(_("Work on a copy?"), title=f"{title}\n{name}", about=about):
+                cases = session.workspace.cases
+                copy = await new_name(cases, _("Name of the copy"), title, about, unused_name(cases, name, 2))
+                await session.add_case(await session.read_case(name), copy)
+                name = copy
+            break
+    await case_menu(session, await session.open_case(name))
+
+
+async def case_menu(session: Session, opened: OpenCase) -> None:
+    schema = opened.case.schema
+
+    def table_entry(number: int, spec: TableSpec) -> Entry:
+        detail = _("Rows: {count}", count=len(opened.case.rows[spec.key]))
+        if missing := opened.missing(spec):
+            detail += "   " + _("Missing: {count}", count=len(missing))
+        if spec.key in opened.general:
+            detail = _("general") if opened.borrows(spec) else _("its own")
+        return Entry(str(number), _(spec.label), _(spec.help), partial(_edit, session, opened, spec), detail)
+
+    def entries() -> list[Entry]:
+        found = [table_entry(number, spec) for number, spec in enumerate(schema.tables, 1)]
+        problems = partial(_from_menu, session, opened, _problems)
+        found.append(Entry("P", _("Problems"), _(_PROBLEMS), problems, opened.verdict(), starts_group=True))
+        if schema is DISTRIBUTION:
+            found.append(
+                Entry("D", _("Diagram"), _(_DIAGRAM), partial(_from_menu, session, opened, _diagram))
+            )
+        found.append(Entry("R", _("Run"), _(_RUN), partial(_from_menu, session, opened, _run)))
+        return [*found, Entry("T", _("End"), _("Everything is already stored."), None)]
+
+    await Menu(opened.case.name, lambda: _("Which table?"), entries)
+
+
+async def general_indco(session: Session) -> None:
+    opened = OpenCase(session.workspace, session.workspace.cases.open_general(DISTRIBUTION))
+    await TableScreen(opened, [INDCO], INDCO, partial(_commands, session))
+
+
+async def mend(session: Session, name: str, problem: Problem) -> None:
+    opened = await session.open_case(name)
+    await _edit(session, opened, problem.table or opened.case.schema.tables[0], problem)
+
+
+async def _edit(
+    session: Session, opened: OpenCase, spec: TableSpec, place: Place | Problem | None = None
+) -> None:
+    screen = TableScreen(opened, opened.case.schema.tables, spec, partial(_commands, session))
+    if place:
+        screen.go_to(place)
+    await screen
+
+
+# Something done with an open case that may end in a place to go to.
+_Errand = Callable[[Session, OpenCase], Flow]
+
+
+async def _from_menu(session: Session, opened: OpenCase, errand: _Errand) -> None:
+    if (place := await errand(session, opened)) and place.table:
+        await _edit(session, opened, place.table, place)
+
+
+async def _from_table(session: Session, screen: TableScreen, errand: _Errand, rest: str) -> None:
+    if place := await errand(session, screen.opened):
+        screen.go_to(place)
+
+
+async def _problems(session: Session, opened: OpenCase) -> Problem | None:
+    if problems := await waiting(_("Checking"), opened.check):
+        return await ProblemList(problems)
+    session.stack.notify(_("No problems found."))
+    return None
+
+
+async def _diagram(session: Session, opened: OpenCase) -> Place:
+    diagram = await waiting(_("Drawing"), lambda: Diagram(opened.case, session.result_for(opened)))
+    return Place(TOPOLOGY, (await diagram).row)
+
+
+async def _run(session: Session, opened: OpenCase) -> Problem | None:
+    problem = await run_case(session, opened.case)
+    # The results screen can apply a proposal to the case.
+    opened.stored.refresh()
+    return problem
+
+
+def _commands(session: Session, screen: TableScreen) -> list[Command]:
+    commands = [*cell_commands(screen), *circuit_commands(screen), *screen.browsing_commands()]
+    if not screen.opened.is_general:
+        errand = partial(partial, _from_table, session, screen)
+        commands.append(Command("P", N_("problems"), _PROBLEMS, errand(_problems)))
+        if screen.opened.case.schema is DISTRIBUTION:
+            commands.append(Command("D", N_("diagram"), _DIAGRAM, errand(_diagram)))
+        commands.append(Command("R", N_("run"), _RUN, errand(_run), "f5"))
+    load = N_("Replace this table with the rows of a file.")
+    return [*commands, Command("F", N_("from file"), load, lambda rest: import_table(screen))]

@@ -1,0 +1,97 @@
+"""Asking a study's questions, calculating it and keeping it."""
+
+from collections.abc import Mapping
+from functools import partial
+
+from confia.locale import N_, _
+from confia.model.case import Case
+from confia.model.fields import Type
+from confia.model.problems import DataError, OptionError, Problem
+from confia.model.validation import CheckedCase
+from confia.screens.editing.problems import ProblemList
+from confia.screens.flows.naming import unused_name
+from confia.screens.flows.session import Session
+from confia.screens.flows.studies import read_study
+from confia.screens.widgets.form import Form
+from confia.screens.widgets.question import confirm, starting_with
+from confia.screens.widgets.working import waiting, working
+from confia.storage.workspace.database import WorkspaceError, clean_name
+from confia.studies import runner
+from confia.studies.analysis import Analysis
+from confia.studies.options import Option, Options, resolve
+from confia.studies.results import Result, Study
+
+_STUDY = Option(
+    "study",
+    N_("Name of the study"),
+    help=N_("The result is kept under this name, to be read and compared later."),
+    type=Type.TEXT,
+    required=True,
+    asked=True,
+)
+
+
+def _suggest(case: Case, option: Option, typed: str) -> list[str]:
+    return starting_with(typed, dict.fromkeys(case.cells(*option.names_from))) if option.names_from else []
+
+
+async def run_case(
+    session: Session, case: Case, key: str = "run", preset: Mapping[str, object] | None = None
+) -> Problem | None:
+    """Returns the problem that the user chose to mend, if the case has errors."""
+    studies = session.workspace.studies
+    analysis = await waiting(_("Opening {name}", name=case.name), lambda: runner.analysis_of(case.kind, key))
+    values = {
+        "study": unused_name(studies, case.name),
+        **session.unfinished.pop((case.name, key), {}),
+        **(preset or {}),
+    }
+    form = Form(
+        f"{case.name}\n{_(analysis.label)}",
+        _("Calculate"),
+        [_STUDY, *analysis.options],
+        values,
+        suggest=partial(_suggest, case),
+        checks={"study": studies.free_name},
+    )
+    whole = session.workspace.cases.completed(case)
+    while True:
+        given = await form
+        try:
+            options = resolve(
+                analysis.options, {key: value for key, value in given.items() if key != "study"}
+            )
+            data = await working(_("Checking"), lambda progress: runner.check(whole))
+            if result := await _calculate(data, analysis, options):
+                break
+        except OptionError as error:
+            form.restart()
+            form.refusal = str(error)
+        except DataError as error:
+            session.unfinished[case.name, key] = given
+            return await ProblemList(error.problems)
+    study = session.last_study = Study(name=clean_name(given["study"]), case=data.case, result=result)
+    await _keep(session, study)
+    await read_study(session, study)
+    return None
+
+
+async def _calculate(data: CheckedCase, analysis: Analysis, options: Options) -> Result | None:
+    label = _(analysis.label)
+    warning = await working(label, lambda progress: runner.forewarning(data, analysis, options))
+    if warning and not await confirm(_("Go on?"), default=True, title=label, about=[str(warning)]):
+        return None
+    return await working(label, partial(runner.calculate, data, analysis, options))
+
+
+async def _keep(session: Session, study: Study) -> None:
+    """A result that cannot be stored is still shown, and can be written as a report."""
+    studies = session.workspace.studies
+    try:
+        if study.name in studies:
+            # Another window took the name during the calculation.
+            study.name = unused_name(studies, study.name, 2)
+        await waiting(_("Storing {name}", name=study.name), lambda: studies.add(study))
+        session.stack.notify(_("Saved as study “{name}”.", name=study.name))
+    except WorkspaceError as error:
+        session.stack.notify(_("The study is not stored. {reason}", reason=error), "red")

@@ -1,0 +1,128 @@
+"""Reading and comparing studies, and keeping what they propose."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+
+from confia.locale import N_, _, message
+from confia.model.case import Case
+from confia.model.distribution import DISTRIBUTION
+from confia.model.problems import ConfiaError
+from confia.model.validation import CheckedCase
+from confia.screens.flows.files import export_report
+from confia.screens.flows.naming import new_name, pick_study, study_items, unused_name
+from confia.screens.flows.session import Session
+from confia.screens.frame.screen import Back, Command, Flow
+from confia.screens.reading.diagram import Diagram
+from confia.screens.reading.results import Results
+from confia.screens.widgets.picker import Item, Picker
+from confia.screens.widgets.question import confirm
+from confia.screens.widgets.working import waiting, working
+from confia.studies.compare import LETTERS, compare
+from confia.studies.results import Study
+from confia.studies.runner import method_of
+from confia.studies.views import input_tables, option_table
+
+
+async def _load(session: Session, name: str) -> Study:
+    return await waiting(_("Opening {name}", name=name), lambda: session.workspace.studies.load(name))
+
+
+async def view_study(session: Session) -> None:
+    await read_study(
+        session, await _load(session, await pick_study(session.workspace, _("Studies"), _("Studies")))
+    )
+
+
+async def read_study(session: Session, study: Study) -> None:
+    result, case = study.result, study.case
+    tables = list(result.tables)
+    commands = [
+        Command(
+            "X",
+            N_("report"),
+            N_("Write a report: HTML, text, CSV or Excel."),
+            lambda rest: export_report(session, study),
+        )
+    ]
+    explain = None
+    if case:
+        tables += [*([option_table(result)] if result.options else []), *input_tables(case)]
+        explain = partial(_explain, study, case) if any(table.explained for table in tables) else None
+        help_ = N_("Compare this study with another.")
+        commands.append(Command("C", N_("compare"), help_, lambda rest: compare_studies(session, study)))
+    if case and case.schema is DISTRIBUTION:
+        help_ = N_("See the feeder, coloured by outage time.")
+        commands.append(Command("D", N_("diagram"), help_, partial(_diagram, study, case, explain)))
+    if case and result.proposal:
+        save, apply = (
+            N_("Keep the proposal as an alternative case."),
+            N_("Put the proposal into the case itself."),
+        )
+        commands[:0] = [
+            Command("P", N_("keep proposal"), save, partial(_save_proposal, session, study, case)),
+            Command("A", N_("apply"), apply, partial(_apply_proposal, session, study, case)),
+        ]
+    with suppress(Back):
+        await Results(study.name, result, tables, commands, explain)
+
+
+async def _explain(study: Study, case: Case, name: str) -> None:
+    explain = method_of(case.kind).explain
+    assert explain is not None
+    table = await working(name, lambda progress: explain(CheckedCase(case), study.result.options, name))
+    await Results(name, None, [table], [])
+
+
+async def _diagram(study: Study, case: Case, explain: Callable[[str], Flow] | None, rest: str) -> None:
+    await (await waiting(_("Drawing"), lambda: Diagram(case, study.result, explain)))
+
+
+async def compare_studies(session: Session, current: Study | None = None) -> None:
+    """From a result on screen, one other study is asked for, and serves as the base."""
+    title = _("Compare")
+    first = current or await _load(session, await pick_study(session.workspace, title, _("The base, A")))
+    studies = [first]
+    while len(studies) < (2 if current else len(LETTERS)):
+        chosen = [study.name for study in studies]
+        items = [
+            item for item in study_items(session.workspace, first.result.kind) if item.name not in chosen
+        ]
+        if len(studies) > 1:
+            items = items and [Item(_("(no more: compare now)")), *items]
+        if not items:
+            break
+        at = await Picker(title, _("Compare {names} with", names=", ".join(chosen)), _("Study"), items)
+        if len(studies) > 1 and at == 0:
+            break
+        studies.append(await _load(session, items[at].name))
+    if len(studies) < 2:
+        raise ConfiaError(message("There is no other study of this kind. Run one first."))
+    ordered = studies[::-1] if current else studies
+    await read_study(session, await working(title, lambda progress: compare(ordered)))
+
+
+async def _save_proposal(session: Session, study: Study, case: Case, rest: str) -> None:
+    cases = session.workspace.cases
+    about = [
+        _("The new case is “{name}” with the proposal in it. Run it, and compare the two.", name=case.name)
+    ]
+    name = await new_name(cases, _("Name"), "", about, unused_name(cases, case.name, 2))
+    await session.add_case(cases.as_entered(case).with_tables(study.result.proposal), name)
+    session.stack.notify(_("Saved as case “{name}”.", name=name))
+
+
+async def _apply_proposal(session: Session, study: Study, case: Case, rest: str) -> None:
+    proposal = study.result.proposal
+    labels = ", ".join(_(case.schema.table(key).label) for key in proposal)
+    about = [_("These tables of “{name}” will be replaced: {tables}.", name=case.name, tables=labels)]
+    if not await confirm(_("Apply the proposal?"), about=about):
+        return
+    opened = await session.open_case(case.name)
+    if opened.case.schema is not case.schema or opened.case.completed(opened.general).rows != case.rows:
+        raise ConfiaError(
+            message("The case has changed since this study. Run it again, or keep the proposal with P.")
+        )
+    with opened.editing() as editor:
+        editor.replace_tables(proposal)
+    session.stack.notify(_("Applied to “{name}”.", name=case.name))

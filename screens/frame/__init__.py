@@ -1,0 +1,1 @@
+"""The frame around every screen, and the stack of screens inside it."""

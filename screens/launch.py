@@ -1,0 +1,31 @@
+"""Starts the terminal application."""
+
+import os
+import sys
+
+from confia.locale import LANGUAGES, _, set_language
+from confia.storage.workspace import Workspace
+
+
+def launch(workspace: Workspace, language_is_given: bool) -> int:
+    streams = sys.stdin, sys.stdout
+    if not all(stream and stream.isatty() for stream in streams) or os.environ.get("TERM") in (
+        "dumb",
+        "unknown",
+    ):
+        text = _(
+            "The application needs a full terminal. Here, try: confia run epiclachima-d, or confia --help"
+        )
+        print(text, file=sys.stderr)
+        return 2
+    remembered = workspace.setting("language")
+    if remembered in LANGUAGES and not language_is_given:
+        set_language(remembered)
+
+    from confia.screens.flows.home import home
+    from confia.screens.flows.session import Session
+    from confia.screens.frame.terminal import Terminal
+
+    terminal = Terminal()
+    terminal.run(home(Session(workspace, terminal.stack)))
+    return 0

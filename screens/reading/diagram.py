@@ -1,0 +1,145 @@
+"""The one-line view of a feeder, as a tree that folds."""
+
+from collections.abc import Callable
+
+from rich.text import Text
+
+from confia.locale import _, message
+from confia.model.case import Case
+from confia.model.distribution import ELEMENT_TYPES, PROTECTIVE_TYPES
+from confia.model.outline import Node
+from confia.model.problems import ConfiaError
+from confia.screens.frame.screen import Flow, Screen, Topic
+from confia.screens.plotting import bar
+from confia.screens.reading.feeder_tree import FeederTree
+from confia.screens.widgets.question import Question, starting_with
+from confia.screens.widgets.scrolling import Cursor
+from confia.storage.reports.layout import padded
+from confia.studies.outage_levels import OutageLevels
+from confia.studies.results import Result
+from confia.studies.wording import show_number, visible
+
+_SYMBOLS = {"SE": "●", "DA": "■", "DB": "■", "RC": "◆", "SF": "§", "BO": "/", "ST": "○", "TD": "▽", "TS": "8"}
+_SYMBOLS |= {"BI": "┼", "BC": "┼"}
+_LEVEL_STYLES = ("green", "cyan", "yellow", "red")
+_NAMES = {choice.code: choice.label for choice in ELEMENT_TYPES}
+
+
+class Diagram(Screen[Node]):
+    """Return answers with the element; or, given `explain`, starts that for a load point."""
+
+    def __init__(
+        self, case: Case, result: Result | None, explain: Callable[[str], Flow] | None = None
+    ) -> None:
+        self.title, self._explain, self._cursor = _("Diagram"), explain, Cursor()
+        self._levels = OutageLevels.of(result)
+        self._tree = FeederTree(case, self._levels)
+        if not self._tree.lines:
+            raise ConfiaError(message("The topology is empty, so there is nothing to draw."))
+        units = {"lines": "km", "switches": "h", "transformers": "kVA"}
+        self._sizes = {row[0]: f"{row[1]} {unit}" for key, unit in units.items() for row in case.rows[key]}
+
+    @property
+    def _node(self) -> Node:
+        return self._tree.lines[min(self._cursor.at, len(self._tree.lines) - 1)][0]
+
+    def body(self, width: int, height: int) -> list[Text]:
+        left = max(20, min(width, 110) - (34 if self._levels.hours else 14))
+        heading = padded(" " + _("Element"), left) + padded(_("Zone"), 12)
+        heading += f"U ({_('h/yr')})" if self._levels.hours else ""
+        lines = [self._line(at, left) for at in self._cursor.window(len(self._tree.lines), height - 2)]
+        node = self._node
+        about = _(
+            "{name}: {type}. Load points from here on: {count}.",
+            name=node.id,
+            type=_(_NAMES.get(node.type, node.type)),
+            count=self._tree.below[node].load_points,
+        )
+        return [
+            Text(heading, "bold"),
+            *lines,
+            *[Text()] * (height - 2 - len(lines)),
+            Text(visible(about), "dim"),
+        ]
+
+    def _line(self, at: int, left: int) -> Text:
+        node, prefix = self._tree.lines[at]
+        below, is_folded = self._tree.below[node], node in self._tree.folded
+        hours = below.worst_h if is_folded or node.type == "TD" else None
+        colour = "" if hours is None else _LEVEL_STYLES[self._levels.level(hours)]
+        style = colour or ("bold" if node.type in (*PROTECTIVE_TYPES, "SE", "BO", "ST") else "")
+        name = (visible(f"{node.id} {node.type}"), f"{style} reverse" if at == self._cursor.at else style)
+        line = Text.assemble(" ", (prefix, "dim"), (_SYMBOLS.get(node.type, "│") + " ", style), name)
+        line.append(visible(f" {self._sizes[node.id]}") if node.id in self._sizes else "", "dim")
+        if node.type == "ST":
+            line.append(visible(" → " + (" ".join(node.links) or _("outside supply"))), "magenta")
+        elif node.links:
+            line.append(visible(" ← " + " ".join(node.links)), "magenta")
+        line.append(f" ▸ +{below.elements - 1}" if is_folded else "", "bold")
+        line.truncate(left - 1, overflow="ellipsis", pad=True)
+        is_zone = node.zone == self._node.zone
+        zone = Text(
+            visible(node.zone) or _("no supply"), "red" if not node.zone else "bold" if is_zone else "dim"
+        )
+        zone.truncate(11, overflow="ellipsis", pad=True)
+        line = Text.assemble(line, " ", zone, " ")
+        if hours is not None:
+            line.append(f"{show_number(hours, 4):>8} {bar(hours / (self._levels.high or 1), 12)}", colour)
+        return line
+
+    def footer_keys(self) -> list[tuple[str, str]]:
+        chosen = _("faults") if self._explain else _("go to its row")
+        return [(_("Return"), chosen), ("←→", _("fold, unfold")), ("+ -", _("all")), ("B", _("find"))]
+
+    def help(self) -> list[Topic]:
+        return [
+            _("Power flows down the page. The main branch goes straight on, and side branches are indented."),
+            (_("Zone"), _("The device that trips for a fault in the element. The cursor's zone is in bold.")),
+            ("U", _("After a run: the yearly outage time of a load point, or the worst in a folded branch.")),
+            ("▸ +5", _("A folded branch, and how many elements it hides.")),
+            ("← →", _("A further feeder in parallel; the other side of a tie.")),
+            *((f"{_SYMBOLS.get(code, '│')} {code}", _(label)) for code, label in _NAMES.items()),
+        ]
+
+    def press(self, key: str) -> None:
+        tree, node = self._tree, self._node
+        self._cursor.move(key, len(tree.lines))
+        if (
+            key in ("left", "right", " ")
+            and node.children
+            and (key == " " or (node in tree.folded) == (key == "right"))
+        ):
+            tree.folded ^= {node}
+            tree.lay_out()
+        elif key == "left" and node.parent:
+            self._cursor.at = tree.reveal(node.parent)
+        elif key in ("+", "-"):
+            tree.fold_laterals(key == "-")
+            self._cursor.at = tree.reveal(node)
+        elif key.upper() == "B":
+            self.stack.start(self._find())
+
+    def click(self, x: int, y: int) -> None:
+        before = self._cursor.at
+        if self._cursor.point(y - 1, len(self._tree.lines)) and self._cursor.at == before:
+            self.press(" ")
+
+    def enter(self) -> None:
+        if self._explain is None:
+            self.finish(self._node)
+        elif self._node.type == "TD":
+            self.stack.start(self._explain(self._node.id))
+        else:
+            self.press(" ")
+
+    async def _find(self) -> None:
+        nodes = {node.id: node for node in self._tree.nodes}
+
+        def find(name: str) -> None:
+            if name and name not in nodes:
+                raise ConfiaError(
+                    message("There is no element “{name}”. Give its number from the topology.", name=name)
+                )
+            self._cursor.at = self._tree.reveal(nodes.get(name, self._node))
+
+        await Question(_("Find"), find, over=self, suggest=lambda typed: starting_with(typed, nodes))

@@ -1,0 +1,109 @@
+"""A result as lines of styled text, for the shell and for the first page of the results screen."""
+
+from collections.abc import Iterable, Iterator
+
+from rich.text import Text
+
+from confia.locale import N_, _
+from confia.model.problems import Problem
+from confia.screens.plotting import bar, plot_lines
+from confia.storage.reports.layout import GAP, blocks, padded, width_of, wrapped
+from confia.studies.plots import plot_of
+from confia.studies.results import Result, ResultTable
+from confia.studies.views import option_table
+from confia.studies.wording import show
+
+HEADING = "bold cyan"
+
+
+def paragraph(text: object, width: int, style: str = "", indent: str = "  ") -> list[Text]:
+    return [Text(line, style) for line in wrapped(str(text), width, indent)]
+
+
+def option_lines(result: Result, width: int) -> list[Text]:
+    table = option_table(result)
+    # No-break spaces keep each option on one line.
+    pairs = (
+        f"{show(name)}: {show(value)}".replace(" ", "\xa0")
+        for name, value in map(table.row, range(len(table)))
+    )
+    return [Text(line.replace("\xa0", " "), "dim") for line in wrapped(" · ".join(pairs), width, "")]
+
+
+def index_lines(result: Result, width: int) -> Iterator[Text]:
+    rows = [
+        (_(i.label), show(result.system.get(i.key), result.standard_error.get(i.key)), _(i.unit), _(i.help))
+        for i in result.indices
+    ]
+    label_width, value_width, unit_width = (
+        max((width_of(row[at]) for row in rows), default=0) for at in range(3)
+    )
+    for label, value, unit, meaning in rows:
+        line = Text.assemble(
+            padded(label, label_width),
+            GAP,
+            (padded(value, value_width, right=True), "bold"),
+            " ",
+            padded(unit, unit_width),
+        )
+        if (room := width - line.cell_len - len(GAP)) >= 20:
+            first, *more = wrapped(meaning, room, "") or [""]
+            indent = " " * (line.cell_len + len(GAP))
+            yield line.append(GAP + first, "dim")
+            yield from (Text(indent + part, "dim") for part in more)
+        else:
+            yield line
+
+
+def table_lines(table: ResultTable, width: int, most: int | None = None) -> Iterator[Text]:
+    """With `most`, a longer table is cut to its worst rows."""
+    rows = table.ranking()[: None if table.whole else most]
+    title = Text(show(table.title), HEADING)
+    if len(rows) < len(table):
+        count = N_("worst {shown} of {count}") if table.rank_by else N_("first {shown} of {count}")
+        title.append("  " + _(count, shown=len(rows), count=len(table)), "not bold dim default")
+    yield title
+    if not rows:
+        yield Text(_("(none)"), "dim")
+        return
+    sizes = [table.data[table.rank_by][row] or 0 for row in rows] if table.rank_by else [0] * len(rows)
+    largest = max(sizes)
+    for number, block in enumerate(blocks(table, rows, width)):
+        room = min(20, width - block.width - len(GAP)) if largest > 0 and not number else 0
+        yield from (Text(line, "bold") for line in block.headings)
+        for line, size in zip(block.rows, sizes, strict=True):
+            drawn = bar(size / largest, room) if room >= 5 else ""
+            yield Text.assemble(padded(line, block.width), GAP, (drawn, "cyan")) if drawn else Text(line)
+        if block.total:
+            yield Text(block.total, "bold")
+
+
+def chart_lines(table: ResultTable, width: int, height: int = 16) -> list[Text]:
+    plot = table.chart and plot_of(table, table.chart)
+    return plot_lines(plot, width, height) if plot else []
+
+
+def remark_lines(result: Result, width: int) -> Iterator[Text]:
+    for warning in result.warnings:
+        yield from paragraph(_("Warning: {text}", text=warning), width, "yellow")
+    for note in result.notes:
+        yield from paragraph(note, width, "dim")
+
+
+def summary_sections(result: Result, width: int, most: int | None) -> Iterator[Iterable[Text]]:
+    """System indices, then the main tables."""
+    if result.indices:
+        yield [Text(_("System indices"), HEADING), *index_lines(result, width)]
+    for table in result.tables:
+        if table.prominent:
+            yield table_lines(table, width, None if table.chart and len(table) <= 40 else most)
+            yield chart_lines(table, width)
+
+
+def problem_text(problem: Problem) -> str:
+    return _("Warning: {text}", text=problem) if problem.is_warning else _("Error: {text}", text=problem)
+
+
+def spaced(sections: Iterable[Iterable[Text]]) -> list[Text]:
+    """A blank line between those that have anything in them."""
+    return [line for section in sections if (lines := list(section)) for line in (Text(), *lines)][1:]

@@ -1,0 +1,1 @@
+"""Screens that know nothing of cases: menus, questions, lists, forms, grids."""

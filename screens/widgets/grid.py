@@ -1,0 +1,189 @@
+"""The grid behind every table. Only the visible rows are drawn, and only whole columns."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+
+from rich.cells import set_cell_size
+from rich.text import Text
+
+from confia.model.fields import Quantity, fold, to_number
+from confia.screens.plotting import bar
+from confia.screens.widgets.scrolling import Cursor
+from confia.storage.reports.layout import heading_lines, padded, width_of
+
+_WIDEST_TEXT = 40
+_SAMPLED_ROWS = 200
+HEADING_LINES = 2
+
+
+@dataclass(frozen=True, kw_only=True)
+class Source:
+    columns: Sequence[Quantity]
+    right_aligned: Sequence[bool]
+    count: Callable[[], int]
+    # By row and column: the cell, and the cell as it is shown.
+    value: Callable[[int, int], object]
+    text: Callable[[int, int], str]
+    # The length of a row's bar, from 0 to 1.
+    share: Callable[[int], float] | None = None
+    total: Sequence[str] | None = None
+
+
+def _sort_key(value: object) -> tuple[int, float, str]:
+    """Numbers by size, also those held as text; then words."""
+    number = float(value) if isinstance(value, int | float) else to_number(str(value))
+    return (1, 0, fold(str(value))) if math.isnan(number) else (0, number, "")
+
+
+@dataclass
+class Grid:
+    source: Source
+    numbered: bool = True
+    column: int = 0
+    # The rows in the order shown, when that is not their own.
+    order: Sequence[int] | None = None
+    sorted_by: tuple[int, bool] | None = None
+    # Rows with problems: their columns, None for the whole row.
+    flagged: Mapping[int, set[int | None]] = field(default_factory=dict)
+    cursor: Cursor = field(default_factory=Cursor)
+    _left: int = 1
+    _widths: list[int] = field(default_factory=list)
+    _edges: list[tuple[int, int]] = field(default_factory=list)
+
+    @property
+    def row(self) -> int | None:
+        """The row under the cursor."""
+        count = self._count()
+        return self._row_at(min(self.cursor.at, count - 1)) if count else None
+
+    def _count(self) -> int:
+        count = self.source.count()
+        if self.order is not None and len(self.order) != count:
+            self.order = self.sorted_by = None
+        return count
+
+    def _row_at(self, at: int) -> int:
+        return at if self.order is None else self.order[at]
+
+    def go_to(self, row: int, column: int | None = None) -> None:
+        row = max(0, min(row, self._count() - 1))
+        self.cursor.at = self.order.index(row) if self.order else row
+        self.column = self.column if column is None else column
+
+    def press(self, key: str) -> None:
+        self.cursor.move(key, self._count())
+        self.column = max(
+            0, min(len(self.source.columns) - 1, self.column + {"left": -1, "right": 1}.get(key, 0))
+        )
+
+    def click(self, x: int, y: int) -> None:
+        if y >= 0:
+            self.cursor.point(y - HEADING_LINES, self._count())
+            self.column = next((column for column, end in self._edges if x < end), self.column)
+
+    def sort(self) -> None:
+        """By the cursor's column: rising, then falling, then as entered. Empty cells go last."""
+        column, value = self.column, self.source.value
+        if self.sorted_by == (column, True):
+            self.order = self.sorted_by = None
+        else:
+            falling, rows = self.sorted_by == (column, False), range(self._count())
+            filled = [row for row in rows if value(row, column) not in (None, "")]
+            filled.sort(key=lambda row: _sort_key(value(row, column)), reverse=falling)
+            self.order, self.sorted_by = filled + sorted(set(rows) - set(filled)), (column, falling)
+        self.cursor.at = 0
+
+    def find(self, wanted: str, again: bool = False) -> bool:
+        """Goes to the next cell that holds the text; a new search tries the rows' names first."""
+        count, wanted, text = self._count(), fold(wanted), self.source.text
+        places = [(self.cursor.at + step) % count for step in range(1, count + 1)]
+        named = ((at, 0) for at in ([] if again else places) if fold(text(self._row_at(at), 0)) == wanted)
+        columns = range(len(self.source.columns))
+        holding = ((at, c) for at in places for c in columns if wanted in fold(text(self._row_at(at), c)))
+        found = next(named, None) or next(holding, None)
+        self.cursor.at, self.column = found or (self.cursor.at, self.column)
+        return found is not None
+
+    def lines(self, width: int, height: int, editing: str | None = None) -> list[Text]:
+        source, count = self.source, self._count()
+        window = self.cursor.window(count, height - HEADING_LINES - bool(source.total))
+        cells = {at: self._cells(self._row_at(at)) for at in window}
+        if editing is not None and self.cursor.at in cells:
+            cells[self.cursor.at][self.column] = editing
+        if not self._widths:
+            self._widths = [1] * len(source.columns)
+            self._widen([self._cells(self._row_at(at)) for at in range(min(count, _SAMPLED_ROWS))])
+        self._widen([*cells.values(), *([source.total] if source.total else [])])
+        headings = [self._heading(at) for at in range(len(source.columns))]
+        widths = [max(own, *map(width_of, lines)) for own, lines in zip(self._widths, headings, strict=True)]
+        margin = len(str(count)) + 1 if self.numbered else 0
+        shown = self._fitting(widths, margin, width - 1)
+
+        def line(start: Text, texts: Sequence[str], style_of: Callable[[int], str]) -> Text:
+            for at in shown:
+                start.append(f" {_fitted(texts[at], widths[at], source.right_aligned[at])} ", style_of(at))
+            return start
+
+        lines = [
+            line(Text(" " * margin), texts, lambda at: "bold cyan" if at == self.column else "bold")
+            for texts in zip(*headings, strict=True)
+        ]
+        lines[0].append("›" * (shown[-1] < len(widths) - 1), "bold yellow")
+        lines[1].append("‹" * (self._left > 1), "bold yellow")
+        room = min(24, width - self._edges[-1][1] - 1) if source.share else 0
+        for at, texts in cells.items():
+            row = self._row_at(at)
+            number = f"{row + 1:>{margin - 1}}{'!' if row in self.flagged else ' '}" if margin else ""
+            start = Text.assemble((number, "bold" if at == self.cursor.at else "dim"))
+            lines.append(line(start, texts, partial(self._style, at, row)))
+            if source.share and room >= 4:
+                lines[-1].append(bar(source.share(row), room), "cyan")
+        return [*lines, line(Text(" " * margin), source.total, lambda at: "bold")] if source.total else lines
+
+    def _cells(self, row: int) -> list[str]:
+        return [self.source.text(row, column) for column in range(len(self.source.columns))]
+
+    def _widen(self, rows: Sequence[Sequence[str]]) -> None:
+        """Columns never shrink, so they hold still while scrolling."""
+        for at, cells in enumerate(zip(*rows, strict=True)):
+            self._widths[at] = max(self._widths[at], min(_WIDEST_TEXT, max(map(width_of, cells))))
+
+    def _heading(self, at: int) -> tuple[str, str]:
+        label, unit = heading_lines(
+            self.source.columns[at], self._widths[at], at + 1 if self.numbered else None
+        )
+        if self.sorted_by and self.sorted_by[0] == at:
+            unit = f"{unit} {'▼' if self.sorted_by[1] else '▲'}".strip()
+        return label, unit
+
+    def _fitting(self, widths: list[int], margin: int, room: int) -> list[int]:
+        """The first column stays, if there is room beside the cursor's; the rest scroll sideways."""
+
+        def span(columns: Sequence[int]) -> int:
+            return margin + sum(widths[at] + 2 for at in columns)
+
+        frozen = [0] if not self.column or span([0, self.column]) <= room else []
+        self._left = max(1, min(self._left, self.column))
+        while self._left < self.column and span([*frozen, *range(self._left, self.column + 1)]) > room:
+            self._left += 1
+        while self._left > 1 and span([*frozen, *range(self._left - 1, len(widths))]) <= room:
+            self._left -= 1
+        shown = frozen
+        for at in range(self._left, len(widths)):
+            if shown and span([*shown, at]) > room:
+                break
+            shown.append(at)
+        self._edges = [(at, span(shown[: number + 1])) for number, at in enumerate(shown)]
+        return shown
+
+    def _style(self, at: int, row: int, column: int) -> str:
+        colour = "red underline" if column in self.flagged.get(row, ()) else ""
+        if at != self.cursor.at:
+            return colour
+        return f"bold {colour} reverse" if column == self.column else f"bold {colour}"
+
+
+def _fitted(text: str, width: int, right: bool) -> str:
+    return padded(text, width, right) if width_of(text) <= width else set_cell_size(text, width - 1) + "…"
