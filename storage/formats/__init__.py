@@ -26,6 +26,10 @@ def _without_collection() -> Iterator[None]:
     try:
         yield
     finally:
+        if not gc.get_freeze_count():
+            # Makes the new objects old without visiting each of them.
+            gc.freeze()
+            gc.unfreeze()
         if was_on:
             gc.enable()
 

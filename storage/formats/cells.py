@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from confia.locale import message
-from confia.model.fields import Type
+from confia.model.fields import Type, fold
 from confia.model.tables import Column
 from confia.storage.formats.dates import read_dates
 from confia.storage.formats.decimals import marks_in, settle_numbers, study_numbers
@@ -16,7 +16,7 @@ NAME_TYPES = (Type.TEXT, Type.ID, Type.IDS)
 
 
 def _change(table: RawTable, key: str, changes: Mapping[str, str]) -> None:
-    if changes:
+    if any(map(str.__ne__, changes, changes.values())):
         cells = table.cells[key]
         table.cells[key] = list(map(changes.get, cells, cells))
 
@@ -48,13 +48,11 @@ def _read_names(tables: Sequence[RawTable], log: Log) -> None:
         for column in table.spec.columns
         if column.type in NAME_TYPES and column.key in table.cells
     ]
-    known: dict[tuple[str, str], set[str]] = {}
+    known: dict[tuple[str, str], NameColumn] = {}
     for table, column in sorted(columns, key=lambda pair: pair[1].refers is not None):
-        cells = set(table.cells[column.key])
         targets = known.get((column.refers.table, column.refers.column)) if column.refers else None
-        names = NameColumn(column, cells, targets, table.spec.unique == (column.key,))
-        _change(table, column.key, names.changes)
-        known[table.spec.key, column.key] = set(table.cells[column.key]) if names.changes else cells
+        names = NameColumn(column, table.cells[column.key], targets, table.spec.unique == (column.key,))
+        known[table.spec.key, column.key], table.cells[column.key] = names, names.cells
         if names.relinked:
             pairs = some(f"{written} → {read}" for written, read in sorted(names.relinked.items()))
             log.warn(
@@ -62,11 +60,30 @@ def _read_names(tables: Sequence[RawTable], log: Log) -> None:
             )
 
 
+def _match_spread_names(table: RawTable, tables: Sequence[RawTable]) -> None:
+    """Names that head columns take any letter case, as other headings do."""
+    assert table.spec.spread
+    key = table.spec.spread[0]
+    elsewhere = {name for other in tables if other is not table for name in other.cells.get(key, ())}
+    spelt: dict[str, list[str]] = {}
+    for name in elsewhere:
+        spelt.setdefault(fold(name), []).append(name)
+    own = set(table.cells[key])
+    alike = {name: spelt.get(fold(name), []) for name in own - elsewhere}
+    _change(
+        table,
+        key,
+        {name: found[0] for name, found in alike.items() if len(found) == 1 and found[0] not in own},
+    )
+
+
 def understand(tables: Sequence[RawTable], options: Options, log: Log) -> None:
     """Changes the tables' cells, in place, into those that a case stores."""
     _read_numbers(tables, options["decimal_mark"], log)
     _read_names(tables, log)
     for table in tables:
+        if table.is_spread:
+            _match_spread_names(table, tables)
         for key, changes in read_dates(table, options["date_order"], log).items():
             _change(table, key, changes)
         for column in table.spec.columns:

@@ -108,9 +108,13 @@ def read_dates(table: RawTable, chosen: str | None, log: Log) -> dict[str, dict[
         log.note(about(table.source, message("Dates were read with the day first.")))
     elif doubtful:
         log.note(about(table.source, message("Dates were read with the month first.")))
-    # A date in the other order stays as it is, to be reported with the case's other problems.
-    order = min(orders, default=_ORDERS[0])
+
+    def stored(cell: str, found: dict[str, str]) -> str:
+        # A date that goes against the chosen order stays as it is, for the validator.
+        return next(
+            (found[order] for order in _ORDERS if order in found and order in (orders or _ORDERS)), tidy(cell)
+        )
+
     return {
-        key: {cell: found.get(order, tidy(cell)) for cell, found in column.items()}
-        for key, column in readings.items()
+        key: {cell: stored(cell, found) for cell, found in column.items()} for key, column in readings.items()
     }

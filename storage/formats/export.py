@@ -7,7 +7,7 @@ from pathlib import Path
 
 from confia.locale import message
 from confia.model.case import Case
-from confia.model.fields import Type, to_number
+from confia.model.fields import Type, fold, to_number
 from confia.model.problems import ConfiaError, DataError
 from confia.model.tables import Column, TableSpec
 from confia.storage.atomic import replace_files, replacing
@@ -76,9 +76,14 @@ def _long(spec: TableSpec, columns: Columns) -> Sheet:
     return [keys, *(row if any(row) else (VERBATIM, *row[1:]) for row in rows)]
 
 
-def _wide(spec: TableSpec, columns: Columns) -> Sheet | None:
+def _wide(spec: TableSpec, columns: Columns, case: Case) -> Sheet | None:
     """A column of values for each name, if that reads back as the same rows."""
     if not spec.spread or not columns[spec.spread[0]]:
+        return None
+    key = spec.spread[0]
+    names = {name for other in case.schema.tables if key in other.keys for name in case.cells(other.key, key)}
+    # Headings have no letter case.
+    if len(set(map(fold, names))) < len(names):
         return None
     shared = [key for key in spec.keys if key not in spec.spread]
     rows_of: dict[str, list[int]] = {}
@@ -105,7 +110,7 @@ def _sheets(case: Case, numerals: bool) -> dict[str, Sheet]:
         for column in spec.columns if numerals else ():
             if column.is_numeric or column.type is Type.FLAG:
                 columns[column.key] = list(map(Numeral, columns[column.key]))
-        sheets[key] = _wide(spec, columns) or _long(spec, columns)
+        sheets[key] = _wide(spec, columns, case) or _long(spec, columns)
     if case.notes:
         sheets[NOTES] = list(note_rows(case.notes))
     return sheets

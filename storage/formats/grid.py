@@ -53,6 +53,8 @@ class RawTable:
     cells: dict[str, list[str]]
     # What turns the file's unit into the column's, where they differ.
     factors: dict[str, float]
+    # The file had a column of values for each name.
+    is_spread: bool = False
 
     def rows(self) -> list[Row]:
         empty = [""] * len(self.row_numbers)

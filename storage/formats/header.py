@@ -9,9 +9,9 @@ from confia.model.fields import Type
 from confia.model.problems import DataError, Problem
 from confia.model.tables import TableSpec
 from confia.storage.formats.grid import DASHES, Grid, tidy
-from confia.storage.formats.headings import Match, matches
+from confia.storage.formats.headings import Match, matches, name_and_unit, squash
 from confia.storage.formats.log import Log, about, short, some
-from confia.storage.formats.units import factor
+from confia.storage.formats.units import factor, is_unit
 
 SEARCHED_ROWS = 50
 _SEARCHED_COLUMNS = 200
@@ -55,22 +55,32 @@ def best_row(spec: TableSpec, rows: Sequence[Sequence[str]]) -> tuple[int, int]:
     return best[0], -best[1]
 
 
+def _numbers_a_list(spec: TableSpec, headings: list[str], cells: dict[int, str]) -> bool:
+    """1 2 3 4 5 under the heading of a list of ids."""
+    if len(cells) < 3 or list(cells.values()) != [str(number + 1) for number in range(len(cells))]:
+        return False
+    above = [matches(spec, headings[at]) for at in cells if headings[at]]
+    return bool(above) and all(each and each[0].column.type is Type.IDS for each in above)
+
+
+def _gives_units(spec: TableSpec, headings: list[str], cells: dict[int, str]) -> bool:
+    if not all(is_unit(squash(cell)) for cell in cells.values()):
+        return False
+    above = [matches(spec, headings[at]) for at in cells]
+    return all(each[0].column.is_numeric for each in above if each) and bool(spec.spread or any(above))
+
+
 def _with_second_row(spec: TableSpec, headings: list[str], below: Sequence[str]) -> list[str] | None:
-    """The headings, if the row below gives their units or numbers the columns of a list of ids."""
-    cells = [tidy(cell).strip("()[]") for cell in below]
-    filled = {at: cell for at, cell in enumerate(cells) if cell and cell not in DASHES}
-    if not filled or max(filled) >= len(headings):
+    """The headings, if the row below belongs to them."""
+    texts = [tidy(cell).strip("()[]") for cell in below]
+    cells = {at: text for at, text in enumerate(texts) if text and text not in DASHES}
+    if max(cells, default=0) >= len(headings):
         return None
-    if len(filled) > 2 and list(filled.values()) == [str(number + 1) for number in range(len(filled))]:
-        above = [matches(spec, headings[at]) for at in filled if headings[at]]
-        return headings if above and all(each and each[0].column.type is Type.IDS for each in above) else None
-    if any(cell.replace(".", "").isdigit() for cell in filled.values()):
-        return None
-    for at, unit in filled.items():
-        found = matches(spec, headings[at])
-        if not found or not found[0].column.is_numeric or factor(unit, found[0].column.unit) is None:
-            return None
-    return [f"{text} ({filled[at]})" if at in filled else text for at, text in enumerate(headings)]
+    if not cells or _numbers_a_list(spec, headings, cells):
+        return headings
+    if _gives_units(spec, headings, cells):
+        return [f"{text} ({cells[at]})" if at in cells else text for at, text in enumerate(headings)]
+    return None
 
 
 def _ambiguity(heading: str, found: Sequence[Match]) -> Message | None:
@@ -117,11 +127,40 @@ def _assign(spec: TableSpec, header: Header, faults: list[Message]) -> dict[int,
     return used
 
 
-def _spread_out(spec: TableSpec, header: Header, used: dict[int, Match]) -> None:
+def _holds_remarks(rows: Sequence[Sequence[str]], at: int) -> bool:
+    """The column has words, and no number."""
+    starts = (tidy(row[at])[:1] for row in rows if at < len(row))
+    has_words = False
+    for start in starts:
+        if start.isdigit():
+            return False
+        has_words |= start.isalpha()
+    return has_words
+
+
+def _spread_out(
+    spec: TableSpec, header: Header, grid: Grid, used: dict[int, Match], faults: list[Message]
+) -> None:
     """Without a column of names, every other heading of a spread table is a name."""
     found = {match.column.key for match in used.values()}
-    if spec.spread and not found & set(spec.spread):
-        header.spread = [at for at, heading in enumerate(header.headings) if heading and at not in used]
+    if not spec.spread or found & set(spec.spread):
+        return
+    body = grid.rows[header.body_at :]
+    others = (at for at, heading in enumerate(header.headings) if heading and at not in used)
+    header.spread = [at for at in others if not _holds_remarks(body, at)]
+    values = spec.column(spec.spread[1])
+    sizes = set()
+    for at in header.spread:
+        name, unit = name_and_unit(header.headings[at])
+        if size := factor(unit, values.unit):
+            header.headings[at] = name
+        sizes.add(size or 1)
+    if len(sizes) > 1:
+        faults.append(
+            message("The columns are in different units. Give them all in {unit}.", unit=Message(values.unit))
+        )
+    elif sizes - {1}:
+        (header.factors[values.key],) = sizes
 
 
 def find_header(spec: TableSpec, grid: Grid, log: Log) -> Header:
@@ -136,17 +175,17 @@ def find_header(spec: TableSpec, grid: Grid, log: Log) -> Header:
         header = Header(at + 2, both)
     faults: list[Message] = []
     used = _assign(spec, header, faults)
-    _spread_out(spec, header, used)
+    _spread_out(spec, header, grid, used, faults)
     for position, match in used.items():
         header.positions.setdefault(match.column.key, []).append(position)
         if match.factor and match.factor != 1:
             header.factors[match.column.key] = match.factor
-            reason = message(
-                "“{heading}” was converted (× {factor:.7g}).",
-                heading=header.headings[position],
-                factor=match.factor,
-            )
-            log.note(about(grid.source, reason))
+    for key, size in header.factors.items():
+        label = Message(spec.column(key).label)
+        reason = message(
+            "“{column}” was converted from the unit in its heading (× {size:.7g}).", column=label, size=size
+        )
+        log.note(about(grid.source, reason))
     given = {*header.positions, *(spec.spread or () if header.spread else ())}
     faults += [
         message(

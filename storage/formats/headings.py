@@ -28,6 +28,12 @@ def squash(text: str) -> str:
     return "".join(words(text))
 
 
+def name_and_unit(heading: str) -> tuple[str, str]:
+    """What stands before closing brackets, and what stands in them."""
+    bracketed = _BRACKETED.fullmatch(heading) if len(heading) <= _LONGEST_HEADING else None
+    return (bracketed[1].strip(), bracketed[2].strip()) if bracketed else (heading, "")
+
+
 def is_named(spec: TableSpec, name: str) -> bool:
     """Whether a file or sheet of this name holds the table."""
     return squash(name) in _table_names(spec)
@@ -76,8 +82,8 @@ def _readings(heading: str) -> Iterator[tuple[str, str, bool]]:
     """(name, unit, whether the unit is in brackets), from the longest name to the shortest."""
     parts = words(re.sub(r"(?<=[^\W\d])(\d)$", r" \1", heading))
     yield "".join(parts), "", False
-    if bracketed := _BRACKETED.fullmatch(heading):
-        yield squash(bracketed[1]), bracketed[2].strip(), True
+    name, bracketed = name_and_unit(heading)
+    yield squash(name), bracketed, True
     for at in range(len(parts) - 1, 0, -1):
         unit = parts[at + 1 :] if parts[at] in ("in", "en") else parts[at:]
         yield "".join(parts[:at]), "".join(unit), False

@@ -127,15 +127,15 @@ def lay_out(spec: TableSpec, grid: Grid, log: Log) -> RawTable:
     header = find_header(spec, grid, log)
     rows = grid.rows[header.body_at :]
     numbers: Sequence[int] = range(header.body_at + 1, len(grid.rows) + 1)
-    filled = list(map(str.strip, map("".join, rows)))
-    if not all(filled):
+    if not (all(rows) and all(map(str.strip, map(itemgetter(0), rows)))):
+        filled = list(map(str.strip, map("".join, rows)))
         rows, numbers = list(compress(rows, filled)), list(compress(numbers, filled))
     if _is_total(rows):
         log.warn(about(grid.source, message("The row of totals was left out."), numbers[-1]))
         rows, numbers = rows[:-1], numbers[:-1]
     if len(rows) * max(len(header.spread), 1) > MAX_ROWS:
         raise too_many_rows(grid.source)
-    table = RawTable(spec, grid.source, grid.delimiter, numbers, {}, header.factors)
+    table = RawTable(spec, grid.source, grid.delimiter, numbers, {}, header.factors, bool(header.spread))
     widest = max(map(len, rows), default=0)
     _check_widths(table, header, rows, widest)
     _warn_of_unused(grid.source, header, rows, widest, log)

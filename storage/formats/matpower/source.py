@@ -126,7 +126,7 @@ class Source:
     def _assign(self, target: ast.expr, value: str) -> None:
         name = name_of(target.func if isinstance(target, ast.Call) else target)
         is_used = name in (self._prefix + key for key in _USED)
-        if not value or name + "." == self._prefix:
+        if not value or "=" in value or name + "." == self._prefix:
             if value not in ("struct", "struct()"):
                 raise NotUnderstoodError
         elif not is_used and ("." in name or value.startswith(("'", "{"))):

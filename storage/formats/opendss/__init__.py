@@ -65,12 +65,12 @@ def _assumptions(circuit: Circuit, elements: Elements, options: Options) -> Iter
         )
         if frail := sum(0 < each.length_km * IMPLAUSIBLE_RATE_PER_KM < each.rate for each in elements.all):
             yield message(
-                "Lines that fail over {limit} times per km and year: {count}. OpenDSS's faultrate is per unit of "
-                "length, even for ft or m. Set it in the circuit, or give --dss-rates indco.",
+                "Lines that fail over {limit} times per km and year: {count}. OpenDSS's faultrate is per "
+                "unit of length, even for ft or m. Set it in the circuit, or give --dss-rates indco.",
                 limit=IMPLAUSIBLE_RATE_PER_KM,
                 count=frail,
             )
-        if elements.unmetered:
+        if elements.supply_side:
             yield message("As in RelCalc, what lies upstream of the energy meters does not fail.")
     if any(element.type in ("BO", "ST") for element in elements.all):
         yield message("Switches and ties are assumed to take {hours:g} h.", hours=options["dss_switching_h"])
@@ -114,6 +114,12 @@ def _tell(circuit: Circuit, network: Network, elements: Elements, own_rates: boo
         text = message("Lines whose length has no unit, and was taken as km: {names}.", names=some(bare))
         # OpenDSS's own rates are per unit of length, whatever that unit is.
         (log.note if own_rates else log.warn)(text)
+    outside = [load.name for bus in network.live if bus not in elements.metered for load in bus.loads]
+    if elements.metered and outside:
+        text = message(
+            "Loads outside the meters' zones count here, though not in RelCalc: {names}.", names=some(outside)
+        )
+        log.note(text)
     if weighted := [load.name for load in circuit.loads if load.weight != 1]:
         log.warn(
             message("RelWeight is not applied; every customer counts once: {names}.", names=some(weighted))

@@ -50,9 +50,10 @@ class Elements:
         self.all: list[Element] = []
         self._circuit = circuit
         self.services = roles.service_transformers(network, circuit.devices)
-        self.unmetered = roles.outside_meters(network, circuit.meters)
+        self.metered = roles.metered(network, circuit.meters)
+        self.supply_side = roles.supply_side(network, self.metered)
         self.ties = {link: Element(link.main.name, "ST") for link in roles.ties_of(network)}
-        self._transfers = roles.transfers(network, list(self.ties))
+        self._transfers = roles.transfers(network, list(self.ties), circuit.devices)
         # Of each link, its elements from the near end to the far one.
         self._chains: dict[Link, list[Element]] = {}
         self._sources = {bus: Element(bus.source.name, "SE") for bus in network.live if bus.source}
@@ -107,7 +108,7 @@ class Elements:
             element.kva = sum(branch.kva for branch in link.branches)
             element.loads = [load for bus in buses for load in bus.loads]
             branches = [branch for bus in buses if bus.inlet for branch in bus.inlet.branches]
-        element.fail_as([] if link in self.unmetered else branches)
+        element.fail_as([] if link in self.supply_side else branches)
         return [*chain, element]
 
     def _connect(self, link: Link, chain: list[Element]) -> None:

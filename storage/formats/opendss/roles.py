@@ -39,28 +39,27 @@ def service_transformers(network: Network, devices: Mapping[str, str]) -> dict[L
     return {link: buses for link in steps if (buses := _secondary(link, devices))}
 
 
-def outside_meters(network: Network, meters: Sequence[Meter]) -> set[Link]:
-    """The links above the energy meters, and idle ones beside those. RelCalc takes them as perfect."""
-    metered = {meter.branch for meter in meters}
-    heads = [
-        bus for bus in network.live if bus.inlet and any(each.name in metered for each in bus.inlet.branches)
-    ]
-    if not heads:
-        return set()
-    inside = set(heads)
+def metered(network: Network, meters: Sequence[Meter]) -> set[Bus]:
+    """The buses in the zone of some energy meter."""
+    heads = {meter.branch for meter in meters}
+    inside: set[Bus] = set()
     for bus in network.live:
-        if bus.parent in inside:
+        if bus.inlet and (bus.parent in inside or any(each.name in heads for each in bus.inlet.branches)):
             inside.add(bus)
-    supplying = {bus for head in heads for bus in climb(head)}
+    return inside
+
+
+def supply_side(network: Network, inside: set[Bus]) -> set[Link]:
+    """The links above the meters' zones, and idle ones beside those. RelCalc takes them as perfect."""
+    if not inside:
+        return set()
+    supplying = {bus for head in inside if head.parent not in inside for bus in climb(head)}
     loaded: set[Bus | None] = set()
     for bus in reversed(network.live):
         if bus.loads or bus in loaded:
             loaded |= {bus, bus.parent}
-    return {
-        bus.inlet
-        for bus in network.live
-        if bus.inlet and bus not in inside and (bus in supplying or bus not in loaded)
-    }
+    outside = (bus for bus in network.live if bus not in inside)
+    return {bus.inlet for bus in outside if bus.inlet and (bus in supplying or bus not in loaded)}
 
 
 def ties_of(network: Network) -> list[Link]:
@@ -74,16 +73,27 @@ def ties_of(network: Network) -> list[Link]:
     ]
 
 
-def transfers(network: Network, ties: Sequence[Link]) -> dict[Bus, Link]:
+def _relieved(tie: Link, end: Bus, top: Bus | None, devices: Mapping[str, str]) -> list[Bus]:
+    """The buses up the route from one end of a tie, to the last device that can shut a fault out."""
+    buses: list[Bus] = []
+    reach = 0
+    for bus in climb(end, top):
+        # A single-phase tie cannot feed a three-phase line.
+        if not bus.inlet or len(bus.inlet.phases(bus)) > len(tie.phases(end)):
+            break
+        buses.append(bus)
+        if any(each.is_switch or each.name in devices for each in bus.inlet.branches):
+            reach = len(buses)
+    return buses[:reach]
+
+
+def transfers(network: Network, ties: Sequence[Link], devices: Mapping[str, str]) -> dict[Bus, Link]:
     """For each bus, the tie that branches off its route lowest and bypasses most of it."""
     inner = [(tie, meeting(tie.near, tie.far)) for tie in ties if tie.near.is_live and tie.far.is_live]
     chosen: dict[Bus, Link] = {}
     for tie, top in sorted(inner, key=lambda pair: pair[1].depth if pair[1] else -1):
         for end in (tie.near, tie.far):
-            for bus in climb(end, top):
-                # A single-phase tie cannot feed a three-phase line.
-                if bus.inlet and len(bus.inlet.phases(bus)) > len(tie.phases(end)):
-                    break
+            for bus in _relieved(tie, end, top, devices):
                 chosen.setdefault(bus, tie)
     for bus in network.live:
         if bus.parent and bus.parent in chosen:
