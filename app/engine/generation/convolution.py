@@ -1,23 +1,27 @@
 """The sum of two independent tables. It only multiplies and adds, so rare states keep their digits."""
 
+import itertools
 import math
 from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from confia.engine.generation.states import (
+    DOWN,
+    INCREMENT,
     PROBABILITY,
     TICKS_PER_MW,
+    UP,
     Floats,
     States,
     Ticks,
-    made_from,
     merged,
 )
 
 MAX_STATES = 1_000_000
 MAX_GRID = 2 * MAX_STATES
 
+_FEW = 4
 _PAIRS_AT_ONCE = 500_000
 # Sorting a pair of states costs about as much as this many steps of a convolution, or a call as this many.
 _SORT_COST, _CALL_COST = 60, 40_000
@@ -34,28 +38,33 @@ class TooManyStates(Exception):
     """A table would pass MAX_STATES."""
 
 
-def _on_grid(values: Ticks, weights: Floats, step: int) -> Floats:
-    grid = np.zeros((4, (values[-1] - values[0]) // step + 1))
-    grid[:, (values - values[0]) // step] = weights
+def _on_grid(table: States, step: int) -> Floats:
+    grid = np.zeros((4, table.span // step + 1))
+    grid[:, (table.values - table.lowest) // step] = table.weights
     return grid
 
 
-def _strands(table: States, step: int) -> Iterator[tuple[int, Floats]]:
-    """The table as grids of this step, one for each offset that its values have: (first value, grid)."""
+def _strands(table: States, step: int) -> Iterator[States]:
+    """The parts of a table that each lie on a grid of this step."""
     offsets = table.values % step
     for offset in np.unique(offsets):
         chosen = offsets == offset
-        values = table.values[chosen]
-        yield int(values[0]), _on_grid(values, table.weights[:, chosen], step)
+        yield table.with_values(table.values[chosen], table.weights.compress(chosen, axis=1))
 
 
 def _by_grids(one: States, other: States, step: int) -> Iterator[tuple[Ticks, Floats]]:
-    others = list(_strands(other, step))
-    for start, a in _strands(one, step):
-        for other_start, b in others:
-            weights = np.array([np.convolve(row, b[PROBABILITY]) for row in a])
-            weights[1:] += [np.convolve(row, a[PROBABILITY]) for row in b[1:]]
-            yield start + other_start + step * np.arange(weights.shape[1], dtype=np.int64), weights
+    rows = (INCREMENT, UP, DOWN) if one.has_rates and other.has_rates else (INCREMENT,)
+    for strands in itertools.product(_strands(one, step), _strands(other, step)):
+        short, long = sorted(strands, key=len)
+        if len(short) < _FEW:
+            yield from _by_pairs(long, short)
+            continue
+        a, b = _on_grid(long, step), _on_grid(short, step)
+        weights = np.zeros((4, a.shape[1] + b.shape[1] - 1))
+        weights[PROBABILITY] = np.convolve(a[PROBABILITY], b[PROBABILITY])
+        for row in rows:
+            weights[row] = np.convolve(a[row], b[PROBABILITY]) + np.convolve(a[PROBABILITY], b[row])
+        yield long.lowest + short.lowest + step * np.arange(weights.shape[1], dtype=np.int64), weights
 
 
 def _by_pairs(long: States, short: States) -> Iterator[tuple[Ticks, Floats]]:
@@ -73,7 +82,7 @@ def _plan(one: States, other: States) -> tuple[float, int | None]:
     Loads with decimals set a table's values off the grid of its units, but only by a few offsets.
     """
     by_pairs = float(_SORT_COST * len(one) * len(other))
-    if by_pairs < 4 * _CALL_COST or min(len(one), len(other)) < 4:
+    if by_pairs < 4 * _CALL_COST or min(len(one), len(other)) < _FEW:
         return by_pairs, None
     plans: list[tuple[float, int | None]] = [(by_pairs, None)]
     gaps, counts = np.unique(np.diff(max(one, other, key=len).values), return_counts=True)
@@ -95,13 +104,17 @@ def added(
     one: States, other: States, pulse: Pulse = unheard, within: tuple[int, int] | None = None
 ) -> States:
     """`within` holds the sum between a floor and a ceiling, and saves the work beyond them."""
+    if len(other) == 1:
+        # The usual case in an hourly study: the large table's cumulative sums are kept and used again.
+        by = other.lowest
+        return (one.clamped(within[0] - by, within[1] - by) if within else one).shifted(by)
     if within:
         floor, ceiling = within
         one = one.around(floor - other.highest, ceiling - other.lowest)
-    short, long = sorted((one, other), key=len)
-    if len(short) == 1:
-        table = made_from(long.values + short.lowest, long.weights, [one, other])
+    if len(one) == 1:
+        table = other.shifted(one.lowest)
     else:
+        short, long = sorted((one, other), key=len)
         step = _plan(one, other)[1]
         pieces: list[tuple[Ticks, Floats]] = []
         for values, weights in _by_pairs(long, short) if step is None else _by_grids(long, short, step):
@@ -111,7 +124,7 @@ def added(
                 pieces = [(so_far.values, so_far.weights)]
                 pulse(0)
         table = _joined(pieces, [one, other])
-    return table.at_least(floor).at_most(ceiling) if within else table
+    return table.clamped(floor, ceiling) if within else table
 
 
 def _joined(pieces: list[tuple[Ticks, Floats]], sources: list[States]) -> States:

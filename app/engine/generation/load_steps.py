@@ -16,8 +16,8 @@ from confia.engine.generation.risk import Pair
 from confia.engine.generation.states import PROBABILITY, Floats, States, Ticks, firm
 
 # The combinations of states that may be visited: in all (about ten seconds), and for a single step.
-_IN_ALL = 200_000_000
-_LEAST_PER_STEP, _MOST_PER_STEP = 50_000, 4_000_000
+_IN_ALL = 60_000_000
+_LEAST_PER_STEP, _MOST_PER_STEP = 20_000, 4_000_000
 
 
 class _TooMuchWork(Exception):

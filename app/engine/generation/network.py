@@ -1,7 +1,7 @@
 """Areas joined without loops, seen from the one being studied, and the help that reaches it."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
 
 from confia.engine.generation.convolution import added
@@ -41,6 +41,14 @@ def everyone(neighbours: Sequence[Neighbour]) -> Iterator[Neighbour]:
     for neighbour in neighbours:
         yield neighbour
         yield from everyone(neighbour.behind)
+
+
+def without_rates(neighbours: Sequence[Neighbour]) -> tuple[Neighbour, ...]:
+    """Indices need no departure rates, and the help is worked out faster without them."""
+    return tuple(
+        replace(area, tie=replace(area.tie, has_rates=False), behind=without_rates(area.behind))
+        for area in neighbours
+    )
 
 
 def hourly_loads(neighbours: Sequence[Neighbour]) -> list[Ticks]:

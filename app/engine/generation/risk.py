@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from confia.engine.generation.convolution import Pulse, added
-from confia.engine.generation.network import Neighbour, help_from, hourly_loads
+from confia.engine.generation.network import Neighbour, help_from, hourly_loads, without_rates
 from confia.engine.generation.states import INCREMENT, PROBABILITY, Floats, States, Ticks
 
 LOSS, FREQUENCY, SHORTFALL = range(3)
@@ -117,7 +117,7 @@ def risk_of(capacity: States, loads: Ticks, neighbours: Sequence[Neighbour], pul
     alike: dict[tuple[int, ...], list[int]] = {}
     for hour, theirs in enumerate(np.transpose(series).tolist()):
         alike.setdefault(tuple(theirs), []).append(hour)
-    risk = np.empty((3, *loads.shape))
+    risk, neighbours = np.empty((3, *loads.shape)), without_rates(neighbours)
     for done, hours in enumerate(alike.values()):
         risk[:, :, hours] = _aided(capacity, loads[:, hours], help_from(neighbours, hours[0]))
         pulse(done / len(alike))

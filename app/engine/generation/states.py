@@ -29,7 +29,9 @@ def ticks(megawatts: ArrayLike) -> Ticks:
 
 
 def _running_sum(terms: Floats) -> Floats:
-    return np.concatenate(([0.0], np.cumsum(terms)))
+    sums = np.zeros(len(terms) + 1)
+    terms.cumsum(out=sums[1:])
+    return sums
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +43,7 @@ class States:
 
     values: Ticks
     weights: Floats
-    # What is not known is held as zeros.
+    # The rows of what is not known hold numbers that mean nothing.
     has_frequency: bool = True
     has_rates: bool = True
 
@@ -92,48 +94,39 @@ class States:
 
     def count_short_of(self, need: Ticks) -> NDArray[np.intp]:
         """How many states fail to meet each need."""
-        return np.searchsorted(self.values, need - NOISE)
+        return self.values.searchsorted(need - NOISE)
 
     def expected_shortfall_mw(self, need: Ticks, count: NDArray[np.intp]) -> Floats:
         beyond = need - self.values[count - 1]
         return (self._shortfall[count] + self.below[count] * beyond) / TICKS_PER_MW
 
+    def with_values(self, values: Ticks, weights: Floats | None = None) -> "States":
+        weights = self.weights if weights is None else weights
+        return States(values, weights, self.has_frequency, self.has_rates)
+
     def shifted(self, by: int) -> "States":
-        return replace(self, values=self.values + by) if by else self
-
-    def at_least(self, floor: int) -> "States":
-        """max(value, floor)"""
-        count = int(np.searchsorted(self.values, floor, side="right"))
-        if floor <= self.lowest:
-            return self
-        entries = self.frequency[count]
-        lump = [[self.below[count]], [entries], [entries], [0]]
-        values = np.concatenate(([floor], self.values[count:]))
-        return replace(self, values=values, weights=np.hstack((lump, self.weights[:, count:])))
-
-    def at_most(self, ceiling: int) -> "States":
-        """min(value, ceiling)"""
-        count = int(np.searchsorted(self.values, ceiling))
-        if ceiling >= self.highest:
-            return self
-        exits = self.frequency[count]
-        lump = [[self.above[count]], [-exits], [0], [exits]]
-        values = np.concatenate((self.values[:count], [ceiling]))
-        return replace(self, values=values, weights=np.hstack((self.weights[:, :count], lump)))
+        return self.with_values(self.values + by) if by else self
 
     def around(self, low: int, high: int) -> "States":
         """The states between these values, with those on each side joined to the nearest of them."""
-        first = max(int(np.searchsorted(self.values, low, side="right")) - 1, 0)
-        last = min(max(int(np.searchsorted(self.values, high)), first), len(self) - 1)
+        first = max(int(self.values.searchsorted(low, side="right")) - 1, 0)
+        last = min(max(int(self.values.searchsorted(high)), first), len(self) - 1)
         if first == last:
-            return replace(self, values=self.values[first : first + 1], weights=firm().weights)
+            return self.with_values(self.values[first : first + 1], firm().weights)
         weights = self.weights[:, first : last + 1].copy()
         entries, exits = self.frequency[first + 1], self.frequency[last]
-        if first:
+        if self.lowest < low:
             weights[:, 0] = self.below[first + 1], entries, entries, 0
-        if last < len(self) - 1:
+        if self.highest > high:
             weights[:, -1] = self.above[last], -exits, 0, exits
-        return replace(self, values=self.values[first : last + 1], weights=weights)
+        return self.with_values(self.values[first : last + 1], weights)
+
+    def clamped(self, floor: int, ceiling: int) -> "States":
+        near = self.around(floor, ceiling) if floor < ceiling else self.around(floor, self.lowest)
+        return near.with_values(np.minimum(np.maximum(near.values, floor), ceiling))
+
+    def at_least(self, floor: int) -> "States":
+        return self.clamped(floor, max(floor, self.highest))
 
     def rounded(self, step: int, origin: int) -> "States":
         """Shares each state between the two nearest multiples of `step` below `origin`, keeping the mean."""
@@ -178,9 +171,9 @@ def mixed(parts: Sequence[States], shares: Floats) -> States:
 
 def _spread(table: States, values: Ticks) -> tuple[Floats, Floats, Floats]:
     """At each value: the table's weights, its probability of being higher, its frequency of being lower."""
-    lower = np.searchsorted(table.values, values)
-    not_higher = np.searchsorted(table.values, values, side="right")
-    weights = table.weights[:, np.minimum(lower, len(table) - 1)] * (not_higher > lower)
+    lower = table.values.searchsorted(values)
+    not_higher = table.values.searchsorted(values, side="right")
+    weights = table.weights.take(lower, axis=1, mode="clip") * (not_higher > lower)
     return weights, table.above[not_higher], table.frequency[lower]
 
 

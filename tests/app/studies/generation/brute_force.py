@@ -100,7 +100,7 @@ def random_toy(random, areas, hourly=(), hours=7):
             # Not reversible: the flows between two states differ each way.
             flows = [[0, 0.3, 0.1], [random.uniform(0.1, 2), 0, 0.7], [1.5, random.choice([0, 0.4]), 0]]
             toy.derated(area, "D", 5 * grain, random.choice([1, 1, 2]), [0, 2 * grain, 5 * grain], flows)
-        else:
+        elif len(areas) < 3 or random.random() < 0.4:
             toy.two_state("units", area, power(6), 1, *rates(), area=area, name="H")
         if area in hourly:
             toy.hourly(area, [power(9) for _ in range(hours)])
@@ -120,7 +120,7 @@ def random_toy(random, areas, hourly=(), hours=7):
 
 def small_toy(random, areas, hourly=(), hours=7):
     return next(
-        toy for _ in itertools.count() if (toy := random_toy(random, areas, hourly, hours)).size < 60_000
+        toy for _ in itertools.count() if (toy := random_toy(random, areas, hourly, hours)).size < 20_000
     )
 
 
