@@ -119,6 +119,15 @@ def test_exchanges_undo_a_greedy_first_choice(monkeypatch):
     assert (found["search"], set(found["added"])) == ("greedy", {"L5", "L9"})
 
 
+def test_a_long_trunk_is_sampled_and_still_cut_evenly():
+    case = even_feeder(200)
+    case.rows["topology"].append(("T", "L200", "ST"))
+    case.rows["switches"].append(("T", "0.5", ""))
+    case.rows["transformers"] = [(*row[:4], "T", "") for row in case.rows["transformers"]]
+    found = improve(case, count=3, switching_h=0.5).to_dict()
+    assert (found["search"], found["added"]) == ("greedy", ["L101", "L51", "L151"])
+
+
 def test_payback_is_the_cost_over_the_yearly_saving():
     # A switch halfway spares 2 loads of 10 kW 3 h in each of 2 faults a year: 120 kWh.
     found = improve(even_feeder(4), switching_h=1, device_cost=600, kwh_cost=2)["payback"]

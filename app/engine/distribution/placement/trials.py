@@ -20,7 +20,7 @@ INTERRUPTIONS, HOURS, ENERGY = range(3)
 
 # Work is counted in radial elements. One in a parallel section takes about this many times as long.
 _MESH_WORK = 30
-_WORK_AT_ONCE = 100_000
+_WORK_AT_ONCE = 30_000
 
 
 class Trials:
@@ -54,8 +54,15 @@ class Trials:
                 )
         return totals
 
-    def copies_to_try_each(self) -> int:
-        return int(self._turns(np.arange(self.count)).max(initial=-1)) + 2
+    def copies_to_try(self, sites: Ints) -> int:
+        return int(self._turns(sites).max(initial=-1)) + 2
+
+    def trunks(self, longer_than: int) -> list[Ints]:
+        """Large groups of sites with one sphere, like those on the way to a tie; from the top down."""
+        order = np.argsort(self._sites.network.tree.node[self._sites.element])
+        return [
+            order[self._first[order] == top] for top in np.flatnonzero(np.bincount(self._first) > longer_than)
+        ]
 
     def _turns(self, sites: Ints) -> Ints:
         """How many spheres enclose each site's, equal ones counted in order. Equal turns never overlap."""

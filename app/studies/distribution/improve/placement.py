@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from confia.engine.distribution.circuit import Floats, Ints, TooMeshed
-from confia.engine.distribution.placement.search import SAME, best_placement, copies_needed, is_exhaustive
+from confia.engine.distribution.placement.exchanges import SAME
+from confia.engine.distribution.placement.search import best_placement, copies_needed, is_exhaustive
 from confia.engine.distribution.placement.sites import faster_switches, line_inputs
 from confia.engine.distribution.placement.trials import ENERGY, HOURS, INTERRUPTIONS, Trials
 from confia.locale import Message, message
@@ -120,8 +121,9 @@ def _remote_control(data: CheckedCase, options: Options, progress: Progress) -> 
     switches = np.array(in_name_order(data, np.flatnonzero(slow).tolist()))
     trials = Trials(faster_switches(network, switches, remote_h), options["transfer"])
     present = trials.totals([()])[0]
-    _follow(trials, trials.copies_to_try_each(), progress, message("Trying remote control on each switch"))
-    totals = trials.with_each((), np.arange(len(switches)))
+    each = np.arange(len(switches))
+    _follow(trials, trials.copies_to_try(each), progress, message("Trying remote control on each switch"))
+    totals = trials.with_each((), each)
     # Faster switching prevents no interruption, so it is never ranked by SAIFI.
     index = ENERGY if options["minimise"] == "ens" else HOURS
     yield tables.remote_control(data, switches, present, totals, index, remote_h)
@@ -134,8 +136,7 @@ def _notes(device: NewDevice, exhaustive: bool, lines: int) -> Iterator[Message]
         )
     else:
         yield message(
-            "The search was greedy with exchanges: moving any one device gains nothing, but a better choice "
-            "may exist. Lines tried: {count}.",
+            "The search was greedy with exchanges, so a better choice may exist. Lines: {count}.",
             count=lines,
         )
     if device.has_default_rates:

@@ -6,7 +6,8 @@ import numpy as np
 
 from confia.engine.distribution.circuit import Floats, Ints
 from confia.engine.distribution.indices import ratio
-from confia.engine.distribution.placement.search import SAME, Placement, ranked
+from confia.engine.distribution.placement.exchanges import SAME, ranked
+from confia.engine.distribution.placement.search import Placement
 from confia.engine.distribution.placement.trials import ENERGY, HOURS
 from confia.locale import N_, message
 from confia.model.fields import Quantity
