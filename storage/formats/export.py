@@ -12,9 +12,10 @@ from confia.model.problems import ConfiaError, DataError
 from confia.model.tables import Column, TableSpec
 from confia.storage.atomic import replace_files, replacing
 from confia.storage.formats import folder
-from confia.storage.formats.cells import understand
+from confia.storage.formats.cells import NAME_TYPES, understand
 from confia.storage.formats.files import files_in
 from confia.storage.formats.grid import VERBATIM, Grid, RawTable
+from confia.storage.formats.header import with_second_row
 from confia.storage.formats.layout import lay_out
 from confia.storage.formats.log import Log
 from confia.storage.formats.notes import NOTES, note_rows
@@ -71,9 +72,13 @@ def _protected(case: Case) -> dict[str, Columns]:
 def _long(spec: TableSpec, columns: Columns) -> Sheet:
     # Lists of ids come last, where they can grow.
     keys = sorted(spec.keys, key=lambda key: spec.column(key).type is Type.IDS)
-    rows = zip(*(columns[key] for key in keys), strict=True)
-    # A row without any value would be skipped.
-    return [keys, *(row if any(row) else (VERBATIM, *row[1:]) for row in rows)]
+    rows = list(zip(*(columns[key] for key in keys), strict=True))
+    at = next(at for at, key in enumerate(keys) if spec.column(key).type not in NAME_TYPES)
+    for number, row in enumerate(rows):
+        # Unmarked, an empty row would be skipped, and a first row like "km" taken for units.
+        if not any(row) or (number == 0 and with_second_row(spec, keys, row)):
+            rows[number] = (*row[:at], VERBATIM + row[at], *row[at + 1 :])
+    return [keys, *rows]
 
 
 def _wide(spec: TableSpec, columns: Columns, case: Case) -> Sheet | None:

@@ -8,7 +8,7 @@ from confia.locale import LANGUAGES, Message, message
 from confia.model.fields import Type
 from confia.model.problems import DataError, Problem
 from confia.model.tables import TableSpec
-from confia.storage.formats.grid import DASHES, Grid, tidy
+from confia.storage.formats.grid import DASHES, VERBATIM, Grid, tidy
 from confia.storage.formats.headings import Match, matches, name_and_unit, squash
 from confia.storage.formats.log import Log, about, short, some
 from confia.storage.formats.units import factor, is_unit
@@ -70,11 +70,11 @@ def _gives_units(spec: TableSpec, headings: list[str], cells: dict[int, str]) ->
     return all(each[0].column.is_numeric for each in above if each) and bool(spec.spread or any(above))
 
 
-def _with_second_row(spec: TableSpec, headings: list[str], below: Sequence[str]) -> list[str] | None:
+def with_second_row(spec: TableSpec, headings: list[str], below: Sequence[str]) -> list[str] | None:
     """The headings, if the row below belongs to them."""
     texts = [tidy(cell).strip("()[]") for cell in below]
     cells = {at: text for at, text in enumerate(texts) if text and text not in DASHES}
-    if max(cells, default=0) >= len(headings):
+    if max(cells, default=0) >= len(headings) or any(text.startswith(VERBATIM) for text in texts):
         return None
     if not cells or _numbers_a_list(spec, headings, cells):
         return headings
@@ -171,7 +171,7 @@ def find_header(spec: TableSpec, grid: Grid, log: Log) -> Header:
         )
         raise DataError(about(grid.source, reason))
     header = Header(at + 1, [tidy(cell) for cell in grid.rows[at]])
-    if at + 1 < len(grid.rows) and (both := _with_second_row(spec, header.headings, grid.rows[at + 1])):
+    if at + 1 < len(grid.rows) and (both := with_second_row(spec, header.headings, grid.rows[at + 1])):
         header = Header(at + 2, both)
     faults: list[Message] = []
     used = _assign(spec, header, faults)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from difflib import get_close_matches
 from functools import cache
 
 from confia.locale import LANGUAGES, translate
@@ -37,6 +38,10 @@ def name_and_unit(heading: str) -> tuple[str, str]:
 def is_named(spec: TableSpec, name: str) -> bool:
     """Whether a file or sheet of this name holds the table."""
     return squash(name) in _table_names(spec)
+
+
+def is_nearly_named(spec: TableSpec, name: str) -> bool:
+    return bool(get_close_matches(squash(name), _table_names(spec), cutoff=0.85))
 
 
 @cache

@@ -57,7 +57,7 @@ class NameColumn:
         if targets and targets.has_odd_numerals:
             odd.update(filter(str.isdigit, cells))
         read = {cell: self._read(cell) for cell in odd}
-        self.has_odd_numerals = any(map(_numeral, read.values()))
+        self.has_odd_numerals: bool = any(map(_numeral, read.values()))
         self.cells = list(map(read.get, cells, cells)) if any(map(str.__ne__, read, read.values())) else cells
 
     @cached_property

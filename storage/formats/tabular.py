@@ -15,7 +15,7 @@ from confia.storage.formats.delimited import read_delimited
 from confia.storage.formats.files import OLD_EXCEL_START, ZIP_START, decode, files_in, read_bytes
 from confia.storage.formats.grid import Grid, RawTable
 from confia.storage.formats.header import best_row
-from confia.storage.formats.headings import is_named
+from confia.storage.formats.headings import is_named, is_nearly_named
 from confia.storage.formats.layout import lay_out
 from confia.storage.formats.log import Imported, Log, about, some
 from confia.storage.formats.notes import NOTES, NOTES_TABLE, notes_in
@@ -98,12 +98,22 @@ def _read_tables(
     return {table.spec.key: table.rows() for table in tables}
 
 
-def _tell_left_out(names: Sequence[str], holders: Mapping[str, Sequence[str]], log: Log) -> None:
+def _tell_left_out(kind: Kind, names: Sequence[str], holders: Mapping[str, Sequence[str]], log: Log) -> None:
     read = {name for group in holders.values() for name in group}
-    if others := [name for name in names if name not in read and not name.startswith(NOTES)]:
+    others = [name for name in names if name not in read and not name.startswith(NOTES)]
+    if others:
         log.note(
             message("Left out, since they are not tables of this case: {names}.", names=some(others, 12))
         )
+    for name in others:
+        for spec in kind.tables:
+            if spec.key not in holders and is_nearly_named(spec, name.partition(".")[0]):
+                reason = message(
+                    "Left out. If it is the table “{table}”, name it {key}.",
+                    table=Message(spec.label),
+                    key=spec.key,
+                )
+                log.warn(about(name, reason))
 
 
 def folder_kinds(files: Sequence[Path]) -> list[Kind]:
@@ -128,7 +138,7 @@ def read_folder(path: Path, options: Options, log: Log, chosen: Path | None = No
         for key, group in folder.tables_among(kind, named).items()
     }
     rows = _read_tables(kind, holders, lambda name, spec: _grid_in(path / name, spec, log), options, log)
-    _tell_left_out([file.name for file in sorted((*text, *spare))], holders, log)
+    _tell_left_out(kind, [file.name for file in sorted((*text, *spare))], holders, log)
     notes: tuple[Message, ...] = ()
     if (notes_file := path / f"{NOTES}.csv") in files:
         with log.collecting():
@@ -164,6 +174,6 @@ def read_workbook(path: Path, options: Options, log: Log) -> Imported:
         pairs = some((f"{group[0]} → {key}" for key, group in holders.items()), 12)
         log.warn(about(path.name, message("Sheets were told by their headings: {pairs}.", pairs=pairs)))
     rows = _read_tables(kind, holders, lambda title, spec: book.grid(title, log), options, log)
-    _tell_left_out(book.titles, holders, log)
+    _tell_left_out(kind, book.titles, holders, log)
     notes = notes_in(book.grid(NOTES, log).rows) if NOTES in titles else ()
     return log.finish(Case(kind, path.stem, rows, notes))

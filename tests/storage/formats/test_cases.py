@@ -21,6 +21,11 @@ def test_file_names_in_any_case_and_language_among_other_files(folder):
     assert "lines (old).csv" in str(imported.summary[-1])
 
 
+def test_a_misspelt_file_name_is_pointed_out(folder):
+    (warning,) = read_case(folder(SMALL | {"override.csv": "id\n"})).warnings
+    assert str(warning) == "override.csv: Left out. If it is the table “Overrides”, name it overrides."
+
+
 def test_one_table_file_stands_for_its_folder_and_wins_over_a_rival(folder):
     path = folder(SMALL | {"lineas.tsv": "id\tlength_km\n2\t9\n"})
     with pytest.raises(DataError, match=r"more than once: lineas.tsv, lines.csv"):

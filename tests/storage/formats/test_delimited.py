@@ -98,7 +98,7 @@ def test_ways_to_write_who_feeds_an_element(read, text):
 
 
 def test_a_column_for_each_area(read):
-    rows = read("load_series", "Hora;Norte (kW);Sur (kW);Nota\n1;500;20;seco\n2;600;;\n")
+    rows = read("load_series", "Hour;Norte (kW);Sur (kW);Nota\n1;500;20;seco\n2;600;;\n")
     assert [tuple(row.values()) for row in rows] == [
         ("1", "Norte", "0.5"),
         ("2", "Norte", "0.6"),

@@ -53,6 +53,13 @@ def test_a_workbook_holds_numbers_as_numbers_and_every_table_as_a_template(tmp_p
     ]
 
 
+@pytest.mark.parametrize("first", [{}, {"length_km": "m"}, {"id": ")"}])
+def test_a_first_row_that_looks_like_no_data_is_kept(tmp_path, first):
+    case = reference.make_case("distribution", lines=[first, {"id": 1, "length_km": 2}])
+    write_case(case, tmp_path / "out")
+    assert read_case(tmp_path / "out").case.rows == case.rows
+
+
 def test_topology_has_the_list_last(tmp_path):
     write_case(reference.make_case("distribution"), tmp_path / "blank")
     assert (tmp_path / "blank" / "topology.csv").read_text() == "id,type,fed_by\n"
