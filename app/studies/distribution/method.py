@@ -58,6 +58,7 @@ IMPROVE = Analysis(
     help=N_("The best lines for new switches, reclosers or fuses, and the switches to control remotely."),
     options=(*IMPROVE_OPTIONS, *_CONDITIONS),
     calculate=place_devices,
+    proposes=True,
     forewarn=forewarn_search,
     examples=(
         "epiclachima-d --add BO --count 2 --switching-h 0.5",
@@ -70,6 +71,7 @@ ESTIMATE = Analysis(
     help=N_("Proposes an INDCO from what really happened, and sets observed indices beside predicted ones."),
     options=(*ESTIMATE_OPTIONS, *_CONDITIONS),
     calculate=estimate_rates,
+    proposes=True,
     examples=(
         "--circuit synthetic-log",
         "outages.csv --circuit feeder --since 2023-01-01 --until 2025-12-31",
@@ -81,6 +83,7 @@ CALIBRATE = Analysis(
     help=N_("Scales failure rates and repair times until the circuit gives an observed SAIFI and SAIDI."),
     options=(*CALIBRATE_OPTIONS, *_CONDITIONS),
     calculate=calibrate_to_totals,
+    proposes=True,
     examples=("epiclachima-d --saifi 50 --saidi 40",),
 )
 BAD_YEAR = Preset(

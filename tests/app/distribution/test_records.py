@@ -98,7 +98,7 @@ def test_values_with_too_few_records_are_kept_and_nothing_is_applied():
     assert [row for row in proposed if row not in present] == [
         ("LA", f"{8 / 15 * 192.25 / 191:.6g}", "0.1", "2", "0", "0")
     ]
-    assert estimate(case, **YEAR, min_records=10).proposal["indco"] == present
+    assert estimate(case, **YEAR, min_records=10).proposal == {}
 
 
 def test_a_log_without_weather_keeps_the_proportion_of_the_rates():

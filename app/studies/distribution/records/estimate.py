@@ -30,7 +30,8 @@ def estimate_rates(data: CheckedCase, options: Options, progress: Progress) -> R
     log = read_log(data, options)
     progress(None, message("Estimating the rates"))
     found = list(findings(data, log, options))
-    proposal = {"indco": proposed_indco(data, found)}
+    indco = proposed_indco(data, found)
+    proposal = {} if indco == data.case.rows["indco"] else {"indco": indco}
     present, proposed = predicted(data, options), predicted(data, options, proposal)
     observer = Observer(log, data.derived(loads_of))
     observed = observer.indices()
@@ -41,7 +42,7 @@ def estimate_rates(data: CheckedCase, options: Options, progress: Progress) -> R
             comparison(observer, present, proposed),
             *breakdowns(observer, present),
             rate_table(found),
-            indco_table(proposal["indco"], prominent=False),
+            indco_table(indco, prominent=False),
         ],
         notes=[*log.notes, *_notes(data, log, options, present)],
         warnings=[*(problem.as_message() for problem in log.problems), *_warnings(log, found)],
