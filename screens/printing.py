@@ -100,7 +100,7 @@ def print_study(study: Study, table: str | None, everything: bool) -> None:
     ]
     if everything:
         sections += [table_lines(found, width) for found in result.tables if not found.prominent]
-    sections.append(remark_lines(result, width))
+    sections.append(remark_lines(result, width, None if everything else 5 * SHORT_ROWS))
     if not everything:
         sections.append(_hints(result.tables, width))
     _print(console, spaced(sections))

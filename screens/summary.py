@@ -83,9 +83,13 @@ def chart_lines(table: ResultTable, width: int, height: int = 16) -> list[Text]:
     return plot_lines(plot, width, height) if plot else []
 
 
-def remark_lines(result: Result, width: int) -> Iterator[Text]:
-    for warning in result.warnings:
+def remark_lines(result: Result, width: int, most: int | None) -> Iterator[Text]:
+    for warning in result.warnings[:most]:
         yield from paragraph(_("Warning: {text}", text=warning), width, "yellow")
+    if most is not None and (more := len(result.warnings[most:])):
+        yield from paragraph(
+            _("Further warnings: {count}. A report lists them all.", count=more), width, "yellow"
+        )
     for note in result.notes:
         yield from paragraph(note, width, "dim")
 

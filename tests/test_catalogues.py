@@ -1,18 +1,21 @@
+import ast
 from pathlib import Path
 from string import Formatter
 
 import polib
 import pytest
-from babel.messages.extract import extract_from_file
 
 ROOT = Path(__file__).parents[1]
-MARKS = {"_": None, "N_": None, "message": None}
+MARKS = ("_", "N_", "message")
 
 
 @pytest.fixture(scope="module")
 def used():
     files = [file for folder in ("app", "screens", "storage") for file in (ROOT / folder).rglob("*.py")]
-    return {found[1] for file in files for found in extract_from_file("python", file, MARKS)}
+    nodes = (node for file in files for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))))
+    calls = [node for node in nodes if isinstance(node, ast.Call) and getattr(node.func, "id", "") in MARKS]
+    assert not [call for call in calls if isinstance(call.args[0], ast.JoinedStr)], "an f-string is no key"
+    return {call.args[0].value for call in calls if isinstance(call.args[0], ast.Constant)}
 
 
 @pytest.fixture(scope="module")

@@ -255,8 +255,6 @@ def _misplaced_capacities(data: CheckedCase) -> Iterator[Problem]:
 
 
 def _rules(data: CheckedCase) -> Iterator[Problem]:
-    # The circuit does not depend on its log, so a faulty record stops nothing.
-    data.problems[:] = [replace(p, is_warning=True) if p.table is OUTAGE_LOG else p for p in data.problems]
     yield from _misplaced_capacities(data)
     types = data.rows_by("topology", "type")
     if "SE" not in types:

@@ -72,7 +72,7 @@ class Editor(History):
             self.put(spec.key, position, row, None)
             for other, column, reference in self._referrers(spec):
                 name = row[spec.position(reference.column)]
-                if name and (name,) not in self.lookup(spec.key, reference.column):
+                if reference.must_exist and name and (name,) not in self.lookup(spec.key, reference.column):
                     self._release(other, column, reference, name)
 
     def replace_tables(self, tables: Mapping[str, list[Row]]) -> None:
@@ -107,7 +107,7 @@ class Editor(History):
         text, reference = row[spec.position(column.key)], column.refers
         if fault := cell_fault(column, text) or self_reference_fault(column, text, row[0]):
             yield fault
-        elif reference:
+        elif reference and reference.must_exist:
             target = self.case.schema.table(reference.table)
             for name in named_in(column, text):
                 found = self.lookup(target.key, reference.column).get((name,))

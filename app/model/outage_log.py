@@ -5,7 +5,7 @@ from datetime import datetime
 
 from confia.locale import N_, Message, message
 from confia.model.fields import Choice, Type
-from confia.model.tables import Column, TableSpec
+from confia.model.tables import Column, Reference, TableSpec
 
 WEATHERS = (
     Choice("normal", N_("normal"), ("n", "fair", "good", "bueno")),
@@ -81,7 +81,6 @@ def outage_log(element_types: tuple[Choice, ...]) -> TableSpec:
                 type=Type.MOMENT,
                 spellings=("to", "restored", "end time", "fin", "hasta", "fecha fin", "fecha de fin"),
             ),
-            # No reference to the topology: the log outlives the elements that it names.
             Column(
                 "element",
                 N_("Element"),
@@ -89,6 +88,8 @@ def outage_log(element_types: tuple[Choice, ...]) -> TableSpec:
                 type=Type.TEXT,
                 required=False,
                 zero_is_none=True,
+                # The log outlives the elements that it names.
+                refers=Reference("topology", "id", must_exist=False),
                 spellings=("id", "component", "elemento", "equipo", "componente"),
             ),
             Column(
@@ -148,6 +149,7 @@ def outage_log(element_types: tuple[Choice, ...]) -> TableSpec:
             ),
         ),
         basic=False,
+        advisory=True,
         example="2024-03-05T14:30 2024-03-05T16:10 12 - normal forced 4 120 450",
         row_rule=_ends_after_start,
         spellings=("log", "outages", "interruptions", "interrupciones", "bitácora"),

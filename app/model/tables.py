@@ -37,6 +37,8 @@ class Reference:
     names_itself: str = ""
     # A typed row may name a target that is not entered yet.
     forward: bool = False
+    # If not, the reference serves only for completion, and to follow a renaming.
+    must_exist: bool = True
     # What deleting the target does to a row that names it.
     on_delete: Literal["refuse", "drop row", "clear"] = "refuse"
 
@@ -59,6 +61,8 @@ class TableSpec:
     unique: tuple[str, ...] = ()
     # Asked for in turn when a new case is built.
     basic: bool = True
+    # No calculation depends on all of it, so its problems are warnings.
+    advisory: bool = False
     # A row as it would be typed: "-" skips a value, and key=value names one.
     example: str = ""
     type_column: str | None = None

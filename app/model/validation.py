@@ -132,7 +132,9 @@ class CheckedCase:
     ) -> Problem:
         spec = self.case.schema.table(table)
         element = "" if row is None else spec.name_of(self.case.rows[table][row])
-        return Problem(text, spec, None if row is None else int(row), column, element, warning)
+        return Problem(
+            text, spec, None if row is None else int(row), column, element, warning or spec.advisory
+        )
 
     def _check_size(self) -> bool:
         for key, rows in self.case.rows.items():
@@ -148,7 +150,7 @@ class CheckedCase:
             faults = {text: [fault] for text, fault in column.faults(distinct).items()}
             if "" in distinct and (fault := cell_fault(column, "")):
                 faults[""] = [fault]
-            if column.refers:
+            if column.refers and column.refers.must_exist:
                 yield from self._self_references(spec, column, column.refers)
                 faults |= self._reference_faults(column, column.refers, distinct - faults.keys())
             for row, text in enumerate(texts if faults else ()):

@@ -15,6 +15,8 @@ from confia.studies.views import INDEX, declared_options, heading_term
 
 LETTERS = "abcdefgh"
 
+_PLACES_OF_SUPPLY = ("load_points", "buses")
+
 _DIFFERENCE_COLUMNS = (
     Quantity("number", N_("No.")),
     Quantity("study", N_("Study")),
@@ -97,7 +99,13 @@ def _ranked_tables(results: list[Result]) -> Iterator[ResultTable]:
         ranked = next(column for column in base.columns if column.key == key)
         columns = _side_by_side([[values.get(name) for name in names] for values in by_name], ranked.unit)
         title = message("{table}: {index}", table=base.title, index=Message(ranked.label))
-        yield ResultTable.of(base.key, title, {first: names, **columns}, group=base.group)
+        yield ResultTable.of(
+            base.key,
+            title,
+            {first: names, **columns},
+            group=base.group,
+            prominent=base.key in _PLACES_OF_SUPPLY,
+        )
 
 
 def _differences(lettered: Mapping[str, Study]) -> ResultTable:

@@ -7,7 +7,7 @@ from functools import partial
 
 from confia.locale import N_, _, message
 from confia.model.edits import Editor
-from confia.model.fields import Type, fold
+from confia.model.fields import fold
 from confia.model.problems import ConfiaError
 from confia.model.typed_rows import SKIP
 from confia.screens.editing.table import Mode, TableScreen
@@ -100,7 +100,7 @@ def _value_question(screen: TableScreen, row: int, **settings: str) -> Question[
 async def _edit(screen: TableScreen, rest: str) -> None:
     row = current_row(screen)
     screen.cell_input = _value_question(screen, row, text=screen.rows[row][screen.grid.column])
-    screen.cell_input.is_replaceable = screen.column.type is not Type.IDS
+    screen.cell_input.is_replaceable = True
     try:
         await screen.cell_input
     finally:

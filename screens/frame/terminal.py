@@ -10,10 +10,17 @@ from prompt_toolkit.document import Document
 from prompt_toolkit.filters import Condition
 from prompt_toolkit.input import Input
 from prompt_toolkit.key_binding import KeyBindings, KeyPress, KeyPressEvent
+from prompt_toolkit.key_binding.bindings.named_commands import get_by_name
 from prompt_toolkit.keys import Keys
 from prompt_toolkit.layout import ConditionalContainer, Dimension, HSplit, Layout, Window
 from prompt_toolkit.layout.controls import BufferControl, UIContent, UIControl
-from prompt_toolkit.layout.processors import BeforeInput
+from prompt_toolkit.layout.processors import (
+    BeforeInput,
+    ConditionalProcessor,
+    Processor,
+    Transformation,
+    TransformationInput,
+)
 from prompt_toolkit.mouse_events import MouseEvent, MouseEventType
 from prompt_toolkit.output import Output
 from rich.text import Text
@@ -42,6 +49,7 @@ _SCREEN_KEYS = (
 )
 # These move within the input line when there is something in it.
 _SHARED_KEYS = ("left", "right", "home", "end")
+_LINE_COMMANDS = ("backward-char", "forward-char", "beginning-of-line", "end-of-line")
 _NOBODY: Screen[None] = Screen()
 
 
@@ -62,6 +70,11 @@ class _Lines(UIControl):
             self._terminal.mouse(mouse_event)
 
 
+class _Selected(Processor):
+    def apply_transformation(self, transformation_input: TransformationInput) -> Transformation:
+        return Transformation([("reverse", fragment[1]) for fragment in transformation_input.fragments])
+
+
 class Terminal:
     def __init__(self, keyboard: Input | None = None, display: Output | None = None) -> None:
         self.stack = Stack(self._call_soon)
@@ -69,7 +82,8 @@ class Terminal:
         self._buffer = Buffer(multiline=False, on_text_changed=self._typed)
         has_input = Condition(lambda: self.screen.prompt is not None)
         prompt = BeforeInput(lambda: [("bold", legible(visible(f"{self.screen.prompt} "), self.encoding))])
-        line = Window(BufferControl(self._buffer, input_processors=[prompt]), height=1)
+        selected = ConditionalProcessor(_Selected(), Condition(lambda: self.screen.is_replaceable))
+        line = Window(BufferControl(self._buffer, input_processors=[selected, prompt]), height=1)
         parts = HSplit(
             [
                 Window(_Lines(self, self.upper, takes_mouse=True), height=Dimension(min=1)),
@@ -174,6 +188,8 @@ class Terminal:
             bind(key, pressing(key))
         for key in _SHARED_KEYS:
             bind(key, pressing(key), is_empty)
+        for key, command in zip(_SHARED_KEYS, _LINE_COMMANDS, strict=True):
+            bind(key, partial(self._move_in_line, command), Condition(lambda: not is_empty()))
         for key in ("c-m", "c-j"):
             bind(key, lambda event: stack.enter())
         bind("escape", lambda event: self.screen.back())
@@ -222,10 +238,14 @@ class Terminal:
             self.stack.notify("")
             screen.press(character)
             return
-        if screen.is_replaceable and self._buffer.cursor_position == len(screen.text):
+        if screen.is_replaceable and character != " ":
             self._buffer.set_document(Document())
         screen.is_replaceable = False
         self._buffer.insert_text(character)
+
+    def _move_in_line(self, command: str, event: KeyPressEvent) -> None:
+        self.screen.is_replaceable = False
+        get_by_name(command).call(event)
 
     def _clear(self) -> None:
         self.screen.text = self.screen.refusal = ""
@@ -237,4 +257,6 @@ class Terminal:
             if waiting := self.stack.paste(lines if lines[-1] else lines[:-1]):
                 self._held.append(KeyPress(Keys.BracketedPaste, "\n".join([*waiting, ""])))
         elif self.screen.prompt is not None:
+            if self.screen.is_replaceable:
+                self._buffer.set_document(Document())
             self._buffer.insert_text(self.screen.as_typed(data))

@@ -75,7 +75,11 @@ class Diagram(Screen[Node]):
             line.append(visible(" → " + (" ".join(node.links) or _("outside supply"))), "magenta")
         elif node.links:
             line.append(visible(" ← " + " ".join(node.links)), "magenta")
-        line.append(f" ▸ +{below.elements - 1}" if is_folded else "", "bold")
+        if is_folded:
+            line.append(f" ▸ +{below.elements - 1}", "bold")
+            line.append(
+                visible("".join(f" ▽{name}" for name in self._tree.first_load_points(node, 12))), "dim"
+            )
         line.truncate(left - 1, overflow="ellipsis", pad=True)
         is_zone = node.zone == self._node.zone
         zone = Text(
@@ -96,7 +100,7 @@ class Diagram(Screen[Node]):
             _("Power flows down the page. The main branch goes straight on, and side branches are indented."),
             (_("Zone"), _("The device that trips for a fault in the element. The cursor's zone is in bold.")),
             ("U", _("After a run: the yearly outage time of a load point, or the worst in a folded branch.")),
-            ("▸ +5", _("A folded branch, and how many elements it hides.")),
+            ("▸ +5", _("A folded branch: how many elements it hides, and its load points.")),
             ("← →", _("A further feeder in parallel; the other side of a tie.")),
             *((f"{_SYMBOLS.get(code, '│')} {code}", _(label)) for code, label in _NAMES.items()),
         ]

@@ -1,6 +1,7 @@
 """The lines of the one-line view: which elements show, and how far each is indented."""
 
 from dataclasses import dataclass
+from itertools import islice
 
 from confia.model.case import Case
 from confia.model.outline import Node, outline, walk
@@ -50,6 +51,9 @@ class FeederTree:
             {n for n in laterals if n.children and not self.below[n].has_switch} if folded else set()
         )
         self.lay_out()
+
+    def first_load_points(self, node: Node, most: int) -> list[str]:
+        return list(islice((below.id for below in walk([node]) if below.type == "TD"), most))
 
     def reveal(self, node: Node) -> int:
         above = node.parent

@@ -78,7 +78,7 @@ class Results(GridScreen[None]):
         result, width = self._result, width - 2
         assert result is not None
         sections = list(summary_sections(result, width, _SUMMARY_ROWS))
-        sections.insert(bool(result.indices), remark_lines(result, width))
+        sections.insert(bool(result.indices), remark_lines(result, width, 10 * _SUMMARY_ROWS))
         return [Text(" ") + line for line in spaced([*sections, option_lines(result, width)])]
 
     def body(self, width: int, height: int) -> list[Text]:

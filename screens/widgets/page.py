@@ -1,6 +1,7 @@
 """Text to read and scroll, such as the help."""
 
 from collections.abc import Callable, Sequence
+from itertools import pairwise
 from typing import Any
 
 from rich.text import Text
@@ -40,9 +41,11 @@ def explained(entries: Sequence[Topic], width: int) -> list[Text]:
     terms = [width_of(visible(entry[0])) for entry in entries if isinstance(entry, tuple)]
     indent = 3 + min(_WIDEST_TERM, max(terms, default=0))
     lines: list[Text] = []
-    for entry in entries:
+    for before, entry in pairwise(["", *entries]):
+        if isinstance(entry, str) or isinstance(before, str):
+            lines.append(Text())
         if isinstance(entry, str):
-            lines += [Text(), *(Text(" ") + line for line in paragraph(entry, width - 2, indent=""))]
+            lines += [Text(" ") + line for line in paragraph(entry, width - 2, indent="")]
             continue
         term = " " + visible(entry[0])
         if width_of(term) >= indent - 1:

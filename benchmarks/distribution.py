@@ -1,0 +1,123 @@
+"""The distribution calculation beside OpenDSS's RelCalc: python benchmarks/distribution.py [--no-peer]
+
+Times are the best of several runs, by the clock.
+"""
+
+import csv
+import os
+import subprocess
+import sys
+import tempfile
+import time
+import timeit
+from dataclasses import replace
+from pathlib import Path
+
+from feeders import feeders
+
+from confia.engine.distribution.outages import reliability
+from confia.engine.distribution.supply import trace_supply
+from confia.storage.formats import write_case
+from confia.studies.distribution.arrays import network_of
+from confia.studies.distribution.options import DEFAULT_WEATHER
+from confia.studies.runner import check
+
+SIZE = 100_000
+
+# Run from a small process, since a child starts with its parent's peak memory.
+WHOLE_COMMAND = """
+import resource, subprocess, sys, time
+start = time.perf_counter()
+subprocess.run([sys.executable, "-m", "confia", "run", sys.argv[1], "--json"], stdout=subprocess.DEVNULL, check=True)
+print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024)
+"""
+
+
+def best(work, repeat=5):
+    return min(timeit.repeat(work, number=1, repeat=repeat))
+
+
+def calculation_s(case):
+    """From arrays to load points and contributions, with switching and transfer."""
+    network = network_of(check(case), DEFAULT_WEATHER)
+    return best(lambda: reliability(replace(network, supply=trace_supply(network.wiring)), transfer=True))
+
+
+def reading_s(folder):
+    def read():
+        tables = []
+        for path in folder.glob("*.csv"):
+            with path.open(newline="") as file:
+                tables.append(list(csv.DictReader(file)))
+
+    return min(timeit.repeat(read, "import gc; gc.enable()", number=1, repeat=3))
+
+
+def whole_command(folder):
+    command = [sys.executable, "-c", WHOLE_COMMAND, str(folder)]
+    return min(tuple(map(float, subprocess.check_output(command).split())) for _ in range(3))
+
+
+def relcalc_s(case):
+    """The same elements, each as a line; devices as fuses, and a load on each transformer."""
+    import opendssdirect as dss
+
+    source = case.rows["topology"][0][0]
+    script = ["clear", "new circuit.c basekv=13.8 bus1=top", f"new line.{source} bus1=top bus2={source}"]
+    script += [f"new relay.head monitoredobj=line.{source}", f"new energymeter.m element=line.{source}"]
+    for name, fed_by, type_ in case.rows["topology"][1:]:
+        if type_ != "ST":
+            script.append(f"new line.{name} bus1={fed_by} bus2={name} length=0.001 faultrate=1 pctperm=100")
+        if type_ in ("SF", "RC", "DB"):
+            script.append(f"new fuse.{name} monitoredobj=line.{name} ratedcurrent=1e9")
+    script += [
+        f"new load.{row[0]} bus1={row[0]} kv=13.8 kw=0.001 numcust={row[3]}"
+        for row in case.rows["transformers"]
+    ]
+    start = time.perf_counter()
+    dss.Text.Commands([*script, "set controlmode=off", "solve"])
+    loading = time.perf_counter() - start
+    seconds = best(lambda: dss.Text.Command("relcalc"))
+    dss.Meters.First()
+    assert dss.Meters.SAIFI() > 0
+    return seconds, loading
+
+
+def measure(label, case):
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch, "case")
+        write_case(case, folder)
+        calculation, reading, (whole, megabytes) = (
+            calculation_s(case),
+            reading_s(folder),
+            whole_command(folder),
+        )
+    print(
+        f"{label:<18} calculation {calculation:6.3f} s   confia run --json {whole:6.2f} s, {megabytes:5.0f} MB   "
+        f"csv.DictReader {reading:5.2f} s ({whole / reading:.1f}×; target 8×)"
+    )
+    return calculation, whole
+
+
+def main():
+    os.environ["CONFIA_LANG"] = "en"
+    case = feeders(SIZE)
+    base = measure("100,000", case)
+    # Feeders end on a whole lateral, so this stays just under the limit of a million rows.
+    for label, other, target in (
+        ("100,000 deep", feeders(SIZE, deep=True), 2),
+        ("999,000", feeders(999_000), 12),
+    ):
+        ratios = [seconds / before for seconds, before in zip(measure(label, other), base, strict=True)]
+        print(
+            f"{'':<18} against 100,000: calculation {ratios[0]:.1f}×, command {ratios[1]:.1f}× (target {target}×)"
+        )
+    if "--no-peer" not in sys.argv:
+        seconds, loading = relcalc_s(case)
+        print(
+            f"OpenDSS RelCalc    {seconds:.3f} s after {loading:.0f} s of loading; Confia takes {base[0] / seconds:.2f}× (target 2×)"
+        )
+
+
+if __name__ == "__main__":
+    main()
