@@ -16,7 +16,7 @@ from confia.storage.formats.cells import NAME_TYPES, understand
 from confia.storage.formats.files import files_in
 from confia.storage.formats.grid import VERBATIM, Grid, RawTable
 from confia.storage.formats.header import with_second_row
-from confia.storage.formats.layout import lay_out
+from confia.storage.formats.layout import ends_in_totals, lay_out
 from confia.storage.formats.log import Log
 from confia.storage.formats.notes import NOTES, note_rows
 from confia.storage.formats.numerals import Numeral
@@ -74,10 +74,15 @@ def _long(spec: TableSpec, columns: Columns) -> Sheet:
     keys = sorted(spec.keys, key=lambda key: spec.column(key).type is Type.IDS)
     rows = list(zip(*(columns[key] for key in keys), strict=True))
     at = next(at for at, key in enumerate(keys) if spec.column(key).type not in NAME_TYPES)
-    for number, row in enumerate(rows):
-        # Unmarked, an empty row would be skipped, and a first row like "km" taken for units.
-        if not any(row) or (number == 0 and with_second_row(spec, keys, row)):
-            rows[number] = (*row[:at], VERBATIM + row[at], *row[at + 1 :])
+    # Unmarked, these would not be taken for data: empty rows, and what looks like units or totals.
+    skipped = {number for number, row in enumerate(rows) if not any(row)}
+    if rows and with_second_row(spec, keys, rows[0]):
+        skipped.add(0)
+    if ends_in_totals(rows):
+        skipped.add(len(rows) - 1)
+    for number in skipped:
+        row = rows[number]
+        rows[number] = (*row[:at], VERBATIM + row[at], *row[at + 1 :])
     return [keys, *rows]
 
 

@@ -11,7 +11,7 @@ from confia.model.fields import Type, fold, to_number
 from confia.model.problems import DataError, Problem
 from confia.model.tables import MAX_ROWS, TableSpec
 from confia.storage.formats.files import too_many_rows
-from confia.storage.formats.grid import Grid, RawTable, tidy
+from confia.storage.formats.grid import VERBATIM, Grid, RawTable, tidy
 from confia.storage.formats.header import Header, find_header
 from confia.storage.formats.log import Log, about, some
 
@@ -27,9 +27,11 @@ def _column(rows: Sequence[Sequence[str]], at: int) -> list[str]:
         return [row[at] if at < len(row) else "" for row in rows]
 
 
-def _is_total(rows: Sequence[Sequence[str]]) -> bool:
+def ends_in_totals(rows: Sequence[Sequence[str]]) -> bool:
     """The last row is labelled as a total, and one of its cells is the sum of those above."""
     if len(rows) < 3 or not any(_TOTAL.fullmatch(fold(cell)) for cell in rows[-1]):
+        return False
+    if any(cell.startswith(VERBATIM) for cell in rows[-1]):
         return False
     for at, cell in enumerate(rows[-1]):
         if cell:
@@ -130,7 +132,7 @@ def lay_out(spec: TableSpec, grid: Grid, log: Log) -> RawTable:
     if not (all(rows) and all(map(str.strip, map(itemgetter(0), rows)))):
         filled = list(map(str.strip, map("".join, rows)))
         rows, numbers = list(compress(rows, filled)), list(compress(numbers, filled))
-    if _is_total(rows):
+    if ends_in_totals(rows):
         log.warn(about(grid.source, message("The row of totals was left out."), numbers[-1]))
         rows, numbers = rows[:-1], numbers[:-1]
     if len(rows) * max(len(header.spread), 1) > MAX_ROWS:

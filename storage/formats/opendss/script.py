@@ -80,7 +80,7 @@ class Script:
             if in_comment or line.lstrip().startswith("/*"):
                 in_comment = "*/" not in line
             elif len(self.log.problems) < _MOST_PROBLEMS:
-                self._attempt(line.strip(), path.name, number)
+                self._attempt(line.replace("\u00a0", " ").strip(), path.name, number)
         self._open.pop()
 
     def _attempt(self, line: str, source: str, number: int) -> None:

@@ -60,6 +60,14 @@ def test_a_first_row_that_looks_like_no_data_is_kept(tmp_path, first):
     assert read_case(tmp_path / "out").case.rows == case.rows
 
 
+@pytest.mark.parametrize("name", ["out", "out.xlsx"])
+def test_a_last_row_that_looks_like_totals_is_kept(tmp_path, name):
+    loads = {"1": 2, "2": 3, "Total": 5}
+    case = reference.make_case("composite", buses=[{"bus": bus, "load_mw": mw} for bus, mw in loads.items()])
+    write_case(case, tmp_path / name)
+    assert read_case(tmp_path / name).case.rows == case.rows
+
+
 def test_topology_has_the_list_last(tmp_path):
     write_case(reference.make_case("distribution"), tmp_path / "blank")
     assert (tmp_path / "blank" / "topology.csv").read_text() == "id,type,fed_by\n"
