@@ -18,7 +18,7 @@ from confia.engine.composite.verdict import (
     shortfall,
     supply_at_buses,
 )
-from confia.engine.composite.violations import Violations, violations, voltage_cause
+from confia.engine.composite.violations import Violations, violations, voltage_cause, widened
 
 _MOST_ROUNDS = 12
 _MOST_TIGHTENING = 0.02
@@ -30,7 +30,7 @@ _BASE_LOADING = 0.98
 class AcJudge:
     linearity = 0.01
 
-    def __init__(self, network: Network, pulse: Pulse) -> None:
+    def __init__(self, network: Network, pulse: Pulse, accept_base: bool = False) -> None:
         self._network, self._pulse = network, pulse
         self.flow = LoadFlow(network)
         self._redispatch = Redispatch(network)
@@ -43,6 +43,8 @@ class AcJudge:
         if self.base.solved[0]:
             self._secure()
             self.flow.centre_on(self.base)
+            if accept_base:
+                self._network = widened(network, violations(network, self.flow, self.base))
 
     def _secure(self) -> None:
         """Redispatches the intact network if that clears its overloads. The programs keep the basis."""

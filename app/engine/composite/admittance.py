@@ -22,12 +22,22 @@ class Admittance:
         columns = np.concatenate([start, end, start, end, each])
         values = np.concatenate([*self._two_port, (buses.shunt_g + 1j * buses.shunt_b) / BASE_MVA])
         cells, cell = np.unique(rows * network.size + columns, return_inverse=True)
-        self._values = np.bincount(cell, values.real) + 1j * np.bincount(cell, values.imag)
-        self._columns, self._row_starts = cells % network.size, np.searchsorted(cells, each * network.size)
+        values = np.bincount(cell, values.real) + 1j * np.bincount(cell, values.imag)
+        rows, columns = np.divmod(cells, network.size)
+        # The sparse matrix in layers: the first entry of every row, then the second, and so on. With the
+        # fullest rows first, each layer covers a leading slice of them.
+        self._place = np.argsort(np.argsort(-np.bincount(rows), kind="stable"))
+        depth = np.arange(len(rows)) - np.searchsorted(rows, rows)
+        layers = np.split(np.lexsort((self._place[rows], depth)), np.cumsum(np.bincount(depth))[:-1])
+        self._layers = [(columns[layer], values[layer, None]) for layer in layers]
 
     def injections(self, voltage: Phasors, out: Flags) -> Phasors:
         """The MVA that each bus sends into the network."""
-        current = np.add.reduceat(voltage[:, self._columns] * self._values, self._row_starts, axis=1)
+        by_bus = np.ascontiguousarray(voltage.T)
+        sums = np.zeros_like(by_bus)
+        for columns, values in self._layers:
+            sums[: len(columns)] += by_bus[columns] * values
+        current = np.ascontiguousarray(sums[self._place].T)
         rows, branches = np.nonzero(out)
         start, end, (own, across, back, far) = (
             self._start[branches],

@@ -76,10 +76,7 @@ def _add(total: Enumeration, system: System, down: Counts, own: Ledger, lower: L
     total.failed_states += round(copies[failures.rows].sum())
     total.coverage += float(probability.sum())
     found = measure(components, down, own, lower)
-    weight = probability[found.rows]
-    findings.system += weight @ found.system
-    findings.buses += np.einsum("s,smb->mb", weight, found.buses)
-    findings.savings += weight @ found.savings
+    findings.add(found, probability)
     findings.note(components, down, failures, probability, copies)
 
     cuts = found.rows[found.is_cut]

@@ -6,6 +6,7 @@ import numpy as np
 
 from confia.engine.composite.components import Components, Counts
 from confia.engine.composite.levels import Failures
+from confia.engine.composite.measures import Measures
 from confia.engine.composite.network import Floats
 from confia.engine.composite.verdict import Cause
 
@@ -81,10 +82,17 @@ class Findings:
     def empty(buses: int, groups: int) -> "Findings":
         return Findings(np.zeros(4), np.zeros((4, buses)), np.zeros(groups), np.zeros((2, len(Cause))))
 
+    def add(self, found: Measures, weight: Floats) -> None:
+        """`weight` says how much each state of the batch stands for."""
+        weight = weight[found.rows]
+        self.system += weight @ found.system
+        self.buses += np.einsum("s,smb->mb", weight, found.buses)
+        self.savings += weight @ found.savings
+
     def note(
         self, components: Components, down: Counts, failures: Failures, weight: Floats, count: Floats
     ) -> None:
-        """Lists a batch's failures. `weight` and `count` say how much each state of the batch stands for."""
+        """Lists a batch's failures. `count` is how many states each of the batch stands for."""
         weight = weight[failures.rows]
         self.causes[0] += np.bincount(failures.cause, weight * failures.time, len(Cause))
         self.causes[1] += np.bincount(failures.cause, weight * failures.shed, len(Cause))

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from confia.engine.composite.network import Flags, Floats, Ints, Network
 
@@ -20,7 +21,7 @@ def _slots(flags: Flags) -> tuple[Ints, Ints, Ints]:
 class Solver:
     """For each state of a batch, (M + U Vᵀ)⁻¹ = M⁻¹ − Z (I + Vᵀ Z)⁻¹ Vᵀ M⁻¹, with Z = M⁻¹ U."""
 
-    inverse: Floats
+    inverse: NDArray[np.floating]
     z: Floats
     v: Floats
     core: Floats
@@ -30,7 +31,7 @@ class Solver:
         return Solver(self.inverse, self.z[rows], self.v[rows], self.core[rows], self.singular[rows])
 
     def __call__(self, right: Floats) -> Floats:
-        plain = right @ self.inverse
+        plain = (right.astype(self.inverse.dtype, copy=False) @ self.inverse).astype(np.float64, copy=False)
         weights = self.core @ (self.v @ plain[:, :, None])
         solution: Floats = plain - (weights.transpose(0, 2, 1) @ self.z)[:, 0]
         return solution
@@ -39,11 +40,18 @@ class Solver:
 class SusceptanceMatrix:
     """Σ b·a·aᵀ over the branches, plus a diagonal. A pinned bus's row says only that it is given.
 
-    A branch's vector `a` has `ratio` at its start and −1 at its end.
+    A branch's vector `a` has `ratio` at its start and −1 at its end. A `rough` matrix is applied in single
+    precision, twice as fast, which is enough for the steps of an iteration.
     """
 
     def __init__(
-        self, network: Network, susceptance: Floats, ratio: Floats, diagonal: Floats, pinned: Flags
+        self,
+        network: Network,
+        susceptance: Floats,
+        ratio: Floats,
+        diagonal: Floats,
+        pinned: Flags,
+        rough: bool = False,
     ) -> None:
         self._start, self._end = network.branches.start, network.branches.end
         self._susceptance, self._ratio, self._pinned = susceptance, ratio, pinned
@@ -65,6 +73,7 @@ class SusceptanceMatrix:
             # Reactances of opposite signs can cancel.
             self._inverse, self._singular = np.zeros_like(matrix), True
         matrix[buses] = kept
+        self._applied = self._inverse.astype(np.float32) if rough else self._inverse
 
     def solver(self, branches_out: Flags, pinned: Flags) -> Solver:
         """Each branch out, and each bus pinned or released, is a change of rank one."""
@@ -94,4 +103,4 @@ class SusceptanceMatrix:
             singular |= np.linalg.slogdet(core).sign == 0
             core[singular] = np.eye(rank)
             core = np.linalg.inv(core)
-        return Solver(self._inverse, z, v, core, singular)
+        return Solver(self._applied, z, v, core, singular)

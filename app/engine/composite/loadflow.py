@@ -90,7 +90,9 @@ class LoadFlow:
         # The BX scheme: resistance counts in B′ and not in B″, which converges better when it is large.
         self._series = branches.x / (branches.r**2 + branches.x**2) / branches.tap
         ones, zeros = np.ones_like(branches.x), np.zeros(network.size)
-        self._active = SusceptanceMatrix(network, self._series, ones, zeros, self.whole.is_first[0])
+        self._active = SusceptanceMatrix(
+            network, self._series, ones, zeros, self.whole.is_first[0], rough=True
+        )
         charging = np.concatenate([branches.charging / branches.tap**2, branches.charging])[None] / 2
         ends = np.concatenate([branches.start, branches.end])
         self._shunts = network.at_buses(charging, ends)[0] + buses.shunt_b / BASE_MVA
@@ -101,7 +103,7 @@ class LoadFlow:
         controls, branches = Controls(self._network, intact), self._network.branches
         pinned = (controls.holding(intact) | ~controls.live)[0]
         self._reactive = SusceptanceMatrix(
-            self._network, 1 / branches.x, 1 / branches.tap, -self._shunts, pinned
+            self._network, 1 / branches.x, 1 / branches.tap, -self._shunts, pinned, rough=True
         )
 
     def flat(self, states: States, start: Floats) -> Point:

@@ -3,15 +3,30 @@
 Every member of the mixture has independent components. One is the real system, which bounds the weights.
 """
 
+import math
+from dataclasses import dataclass
+
 import numpy as np
 
 from confia.engine.composite.components import Components, Counts
-from confia.engine.composite.network import Floats
+from confia.engine.composite.network import Floats, Ints
 
 REAL_SHARE = 0.15
-# Of the draws, once there is something to learn from.
-_AVERAGE_SHARE, _PATTERN_SHARE = 0.1, 0.35
-_MOST_PATTERNS = 60
+# The shares of the strata: the real system; units short; branches weak; both; all tilted to the least order
+# that is sampled; and, once there is something to learn from, its average and its patterns.
+_FIRST_SHARES = (REAL_SHARE, 0.1, 0.2, 0.4, 0.15)
+_LATER_SHARES = (REAL_SHARE, 0.05, 0.1, 0.2, 0.1, 0.1, 0.3)
+_MOST_PATTERNS = 150
+# States less likely than the LOLP by more than about e to this power are not worth seeking.
+_DEPTH = 4.0
+
+
+@dataclass(frozen=True)
+class Draw:
+    down: Counts
+    # The real probability of each state over its probability in the mixture.
+    weight: Floats
+    stratum: Ints
 
 
 def _chance(log_odds: Floats) -> Floats:
@@ -19,78 +34,80 @@ def _chance(log_odds: Floats) -> Floats:
     return chance
 
 
-def _tilted(log_odds: Floats, direction: Floats, sizes: Floats, target: float) -> Floats:
-    """The log odds, moved along `direction` until the outages' mean sum of it is at least `target`."""
+def _tilted(
+    log_odds: Floats, direction: Floats, sizes: Ints, target: float, depth: float = math.inf
+) -> Floats:
+    """The log odds, moved along `direction` until the outages' mean sum of it reaches `target`, or until
+    the relative entropy reaches `depth`."""
     if not direction.any():
         return log_odds
     target = min(target, 0.7 * float(sizes @ direction))
     low, high = 0.0, 60 / direction.max()
-    for _ in range(30):
+    for _ in range(24):
         middle = (low + high) / 2
-        if (sizes * direction) @ _chance(log_odds + middle * direction) < target:
-            low = middle
-        else:
-            high = middle
+        moved = log_odds + middle * direction
+        mean = (sizes * direction) @ _chance(moved)
+        entropy = middle * mean - sizes @ (np.logaddexp(0, moved) - np.logaddexp(0, log_odds))
+        low, high = (middle, high) if mean < target and entropy < depth else (low, middle)
     return log_odds + low * direction
 
 
 class Proposal:
     def __init__(self, components: Components, capacity: Floats, margin: float, least_order: int) -> None:
-        """`least_order` is the lowest order that is left to the sampling."""
-        self._components = components
-        real, sizes = components.log_odds, components.sizes.astype(float)
-        is_branch = (np.arange(len(components)) >= components.unit_groups).astype(float)
-        # Units lose the whole margin on average.
-        short = _tilted(real, capacity, sizes, margin)
-        # About two more branches are out, and one that seldom fails gets its turn too.
-        extra = np.minimum(2 / max(1, sizes @ is_branch), 0.4)
-        down = components.unavailability
-        weak = np.where(is_branch, np.log(down + extra) - np.log1p(-down), real)
-        deep = _tilted(real, 1 + 0 * real, sizes, least_order)
-        self._fixed = [real, short, weak, np.where(is_branch, weak, short), deep]
-        self._members, self._shares = np.array(self._fixed), self._spread(1.0)
+        """`capacity` is that of each group's units, and `margin` the MW that may be lost without shortage."""
+        self._components, self._capacity, self._margin = components, capacity, margin
+        real, sizes, down = components.log_odds, components.sizes, components.unavailability
+        self._is_branch = np.arange(len(components)) >= components.unit_groups
+        # One or two more branches are out, and one that seldom fails gets its turn too.
+        extra = min(1.5 / max(1, sizes @ self._is_branch), 0.4)
+        self._weak = np.where(self._is_branch, np.logaddexp(real, math.log(extra)), real)
+        self._deep = _tilted(real, np.ones_like(down), sizes, least_order)
         # By the branches that are out: the sum of the states' scores, and of their scores times their counts.
         self._patterns: dict[bytes, tuple[float, Floats]] = {}
-
-    def _spread(self, share: float) -> Floats:
-        others = len(self._fixed) - 1
-        return np.array([REAL_SHARE] + [(share - REAL_SHARE) / others] * others)
-
-    def draw(self, random: np.random.Generator, count: int) -> tuple[Counts, Floats]:
-        """States, and for each its real probability over its probability here."""
-        sizes = self._components.sizes
-        chances = _chance(self._members)[random.choice(len(self._shares), count, p=self._shares)]
-        trials = random.random((count, sizes.sum())) < np.repeat(chances, sizes, axis=1)
-        down = np.add.reduceat(trials, np.cumsum(sizes) - sizes, axis=1, dtype=np.int32)
-        logs = down @ self._members.T - np.logaddexp(0, self._members) @ sizes
-        weight: Floats = np.exp(logs[:, 0] - np.logaddexp.reduce(logs + np.log(self._shares), axis=1))
-        return down, weight
 
     def learn(self, down: Counts, scores: Floats) -> None:
         """`scores` says how much each state counts in the estimate."""
         patterns = self._patterns
         for state, score in zip(down[scores > 0], scores[scores > 0].tolist(), strict=True):
-            key = state[self._components.unit_groups :].tobytes()
+            key = state[self._is_branch].tobytes()
             total, outages = patterns.get(key, (0.0, 0.0))
             patterns[key] = total + score, outages + score * state
-        self._patterns = dict(sorted(patterns.items(), key=lambda item: -item[1][0])[: 5 * _MOST_PATTERNS])
+        self._patterns = dict(sorted(patterns.items(), key=lambda item: -item[1][0])[: 3 * _MOST_PATTERNS])
 
-    def adapt(self) -> None:
-        """Cross entropy: in each new member a component is down about as often as in the states that count.
+    def _learnt(self) -> tuple[Floats, Floats]:
+        """Cross entropy: members in which a component is down about as often as in the states that count.
 
-        One member follows them all, and one follows each of the sets of branches that count most.
+        The first follows them all, and one follows each of the sets of branches that count most.
         """
-        if not self._patterns:
-            return
-        components, real = self._components, self._components.unavailability
+        real = self._components.unavailability
         totals, outages = map(np.array, zip(*self._patterns.values(), strict=True))
         average = outages.sum(axis=0) / totals.sum()
         totals, outages = totals[:_MOST_PATTERNS], outages[:_MOST_PATTERNS]
-        seen = np.vstack([average, outages / totals[:, None]]) / components.sizes
-        # A pattern's units are known from few states, so they keep some of their real behaviour.
-        trust = np.where(np.arange(len(components)) < components.unit_groups, 0.7, 0.98)
+        seen = np.vstack([average, outages / totals[:, None]]) / self._components.sizes
+        # A pattern's units are known from few states, so they keep much of their real behaviour.
+        trust = np.where(self._is_branch, 0.98, 0.6)
         chance = np.clip(trust * seen + (1 - trust) * real, np.minimum(real, 0.5), 1 - 1e-9)
-        shares = totals**0.75
-        self._members = np.vstack([self._fixed, np.log(chance) - np.log1p(-chance)])
-        fixed = self._spread(1 - _AVERAGE_SHARE - _PATTERN_SHARE)
-        self._shares = np.concatenate([fixed, [_AVERAGE_SHARE], _PATTERN_SHARE * shares / shares.sum()])
+        return np.log(chance) - np.log1p(-chance), totals**0.75 / (totals**0.75).sum()
+
+    def draw(self, random: np.random.Generator, count: int, lolp: float) -> Draw:
+        """Each stratum gets its exact share of the draws. `lolp` is the estimate so far."""
+        real, sizes = self._components.log_odds, self._components.sizes
+        depth = _DEPTH - math.log(lolp) if lolp > 0 else math.inf
+        short = _tilted(real, self._capacity, sizes, self._margin, depth)
+        members = np.array(
+            [real, short, self._weak, np.where(self._is_branch, self._weak, short), self._deep]
+        )
+        planned = np.array(_LATER_SHARES if self._patterns else _FIRST_SHARES)
+        stratum = np.searchsorted(np.cumsum(planned), (np.arange(count) + 0.5) / count)
+        shares, member = np.bincount(stratum, minlength=len(planned)) / count, stratum.copy()
+        if self._patterns:
+            learnt, parts = self._learnt()
+            last = stratum == len(planned) - 1
+            member[last] += random.choice(len(parts), last.sum(), p=parts)
+            members, shares = np.vstack([members, learnt]), np.concatenate([shares[:-1], shares[-1] * parts])
+        trials = random.random((count, sizes.sum())) < np.repeat(_chance(members), sizes, axis=1)[member]
+        down = np.add.reduceat(trials, np.cumsum(sizes) - sizes, axis=1, dtype=np.int32)
+        logs = down @ members.T - np.logaddexp(0, members) @ sizes
+        highest = logs[:, shares > 0].max(axis=1, keepdims=True)
+        mixture = np.exp(logs[:, shares > 0] - highest) @ shares[shares > 0]
+        return Draw(down, np.exp(logs[:, 0] - highest[:, 0]) / mixture, stratum)

@@ -1,29 +1,31 @@
 """Monte Carlo. Low orders are enumerated and the shortage of generation is known exactly, so sampling has
-only to find what the network adds in the higher orders."""
+only to find the excess: what the network adds in the higher orders."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from confia.engine.composite.components import Counts, Keys
+from confia.engine.composite.components import Counts
 from confia.engine.composite.enumeration import Enumeration, enumerate_states
 from confia.engine.composite.findings import Findings
 from confia.engine.composite.levels import Failures
-from confia.engine.composite.measures import CYCLING, EPNS, LOLF, LOLP, Ledger, measure, repairs
+from confia.engine.composite.measures import CYCLING, EPNS, LOLF, LOLP, measure
+from confia.engine.composite.memory import Memory
 from confia.engine.composite.network import Floats
 from confia.engine.composite.proposal import REAL_SHARE, Proposal
 from confia.engine.composite.shortage import Shortage
-from confia.engine.composite.work import Executor, System, Worker, base_flow
+from confia.engine.composite.work import Executor, System, base_flow
 
 # Orders are enumerated while they have no more merged states than this.
 _ENUMERATED = 1500
-# No verdict on the precision is trusted before the first, nor a system without failures before the second.
-LEAST_SAMPLES, _SAMPLES_WITHOUT_FAILURE = 3000, 20_000
-_FIRST_ROUND = 1000
+# A sample, with its repairs, is about as much work as this many enumerated states.
+_STATES_PER_SAMPLE = 2
+# Sampling gives up on finding any failure after this many times its least number of samples.
+_PATIENCE = 3
+_FIRST_ROUND, _ROUND_CELLS = 1000, 1_000_000
 _NOISE = 1e-9
-# Bounds on memory: the cells of a round's arrays, and of the remembered failures.
-_ROUND_CELLS, _REMEMBERED_CELLS = 1_000_000, 5_000_000
 
 
 @dataclass(frozen=True)
@@ -44,48 +46,13 @@ class Estimate:
         means, errors = self.findings.system[:counted], np.sqrt(np.diag(self.covariance))[:counted]
         return float(np.divide(errors, means, out=1.0 * (errors > 0), where=means > 0).max())
 
+    def samples_needed(self, target: float) -> float:
+        return self.samples * (self.variation / target) ** 2 if target > _NOISE else math.inf
+
     @property
     def unseen_lolp(self) -> float:
         """With 95 % confidence, a bound on the LOLP when no failure was found."""
         return min(self.sampled_probability, 3 / (REAL_SHARE * max(self.samples, 1)))
-
-
-class _Memory:
-    """Judges each state once, for as long as there is room to remember it."""
-
-    def __init__(self, system: System, executor: Executor) -> None:
-        self._system, self._executor = system, executor
-        self._seen: Keys = np.zeros(0, np.uint64)
-        self._ledgers: list[Ledger] = []
-
-    def make_room(self) -> None:
-        failed = sum(len(ledger.keys) for ledger in self._ledgers)
-        if failed * self._system.network.size + len(self._seen) > _REMEMBERED_CELLS:
-            self._seen, self._ledgers = self._seen[:0], []
-
-    def judge(self, keys: Keys, states: Callable[[np.ndarray], Counts]) -> Ledger:
-        """`states` gives those at some positions of `keys`, so that they are never all held at once."""
-        distinct, first = np.unique(keys, return_index=True)
-        new = ~np.isin(distinct, self._seen, assume_unique=True)
-        self._seen = np.concatenate([self._seen, distinct[new]])
-        system, size, wanted = self._system, self._system.batch_size, np.sort(first[new])
-        batches = (states(wanted[at : at + size]) for at in range(0, len(wanted), size))
-        for down, failures in self._executor.map(system, Worker.failures, batches):
-            self._ledgers.append(Ledger(system.components.keys(down)[failures.rows], failures))
-        if len(self._ledgers) > 1:
-            self._ledgers = [Ledger.joined(self._ledgers)]
-        return self._ledgers[0]
-
-    def with_repairs(self, down: Counts) -> Ledger:
-        components = self._system.components
-        self.make_room()
-        keys = components.keys(down)
-        failed = self.judge(keys, down.__getitem__).find(keys) >= 0
-        state, group, repaired = repairs(components, down)
-        # By DC flow the repair of a unit cannot make a healthy state fail.
-        needed = failed[state] | (group >= components.unit_groups) | (self._system.flow == "ac")
-        state, group = state[needed], group[needed]
-        return self.judge(repaired[needed], lambda at: down[state[at]] - components.counted(group[at, None]))
 
 
 def _losses(system: System, executor: Executor) -> float:
@@ -100,7 +67,7 @@ class _Sampler:
     def __init__(self, system: System, executor: Executor, exact: Enumeration, order: int) -> None:
         self._system, self._exact, self._order = system, exact, order
         components, size = system.components, system.network.size
-        self._memory = _Memory(system, executor)
+        self._memory = Memory(system, executor)
         intact = np.array([exact.intact.time[0], exact.intact.shed[0]]) if exact.intact else np.zeros(2)
         self._shortage = shortage = Shortage(system.network, components, _losses(system, executor), intact)
         self._proposal = Proposal(components, shortage.capacity, shortage.margin, order + 1)
@@ -109,74 +76,87 @@ class _Sampler:
         self._control = shortage.mean() - sum(
             components.probability(down) @ shortage.of(down) for down in low
         )
+        # The rate at which the typical outage is repaired, which a few brief ones can make high.
+        outages = components.sizes * components.unavailability * components.repair_rate
+        self._quick_repair = float(np.average(components.repair_rate, weights=outages))
         self.samples = 0
-        self._learn_cuts()
-        self._sums = replace(
-            Findings.empty(size, len(components)),
-            worst=exact.findings.worst,
-            unsolved=exact.findings.unsolved,
-        )
-        self._excess, self._products = np.zeros(4), np.zeros((4, 4))
+        # Weighted sums over the samples, without the control.
+        lists = {"worst": exact.findings.worst, "unsolved": exact.findings.unsolved}
+        self._sums = replace(Findings.empty(size, len(components)), **lists)
+        # Of the weighted excess: its sum, its squared deviations within strata, and its largest size.
+        self._excess, self._deviations, self._largest = np.zeros(4), np.zeros((4, 4)), np.zeros(4)
         # Sums of the weighted shedding y and of each bus's part in it: y², y·part and part².
         self._shed_squares = np.zeros((3, size))
+        self._learn_cuts()
+
+    @property
+    def _magnitudes(self) -> Floats:
+        """Roughly, each measure."""
+        sampled = self._sums.system / max(self.samples, 1)
+        magnitudes: Floats = self._exact.findings.system + np.maximum(sampled, self._control)
+        return magnitudes
+
+    def _over_control(self, down: Counts, values: Floats) -> Floats:
+        excess = values - self._shortage.of(down)
+        return np.where(np.abs(excess) > _NOISE, excess, 0)
+
+    def _learn(self, down: Counts, added: Floats) -> None:
+        """A state counts by what it adds to each index, relative to that index."""
+        scale = self._magnitudes[: added.shape[1]]
+        self._proposal.learn(down, (np.abs(added) / np.where(scale > 0, scale, np.inf)).max(axis=1))
 
     def _learn_cuts(self) -> None:
         """The first draws already favour the enumerated cuts that the shortage does not explain."""
         components, cuts = self._system.components, self._exact.cuts.ranked()
-        down, added = np.zeros((len(cuts), len(components)), np.int32), np.zeros((len(cuts), 4))
+        down, values = np.zeros((len(cuts), len(components)), np.int32), np.zeros((len(cuts), 4))
         for at, cut in enumerate(cuts):
             np.add.at(down[at], list(cut.groups), 1)
-            added[at, :LOLF] = cut.time, cut.shed
-        excess = added - self._shortage.of(down)
-        excess[:, LOLF:] = 0
-        excess[np.abs(excess) < _NOISE] = 0
-        self._learn(down, excess * components.probability(down)[:, None], np.zeros(4))
+            values[at, :LOLF] = cut.time, cut.shed
+        self._learn(down, self._over_control(down, values)[:, :LOLF] * components.probability(down)[:, None])
 
     def sample(self, random: np.random.Generator, count: int) -> None:
-        components, sums = self._system.components, self._sums
-        down, weight = self._proposal.draw(random, count)
+        # A network too large to enumerate is first taken to fail often: its extremes are slow to judge.
+        guess = 0.05 if self._order == 0 and not self.samples else 0
+        draw = self._proposal.draw(random, count, max(self._magnitudes[LOLP], guess))
         self.samples += count
-        higher = down.sum(axis=1) > self._order
-        down, weight = down[higher], weight[higher]
-        if not len(down):
-            return
+        higher = draw.down.sum(axis=1) > self._order
+        excess = np.zeros((count, 4))
+        if higher.any():
+            down, weight = draw.down[higher], draw.weight[higher]
+            excess[higher] = self._over_control(down, self._judge(down, weight)) * weight[:, None]
+        self._excess += excess.sum(axis=0)
+        self._largest = np.maximum(self._largest, np.abs(excess).max(axis=0))
+        for stratum in range(draw.stratum.max() + 1):
+            part = excess[draw.stratum == stratum]
+            self._deviations += len(part) * np.cov(part.T) if len(part) > 1 else part.T @ part
+        self._learn(draw.down, excess[:, :CYCLING] / count)
+
+    def _judge(self, down: Counts, weight: Floats) -> Floats:
+        """The measures of each state. Adds them, and what goes with them, to the sums."""
+        components, sums = self._system.components, self._sums
         ledger = self._memory.with_repairs(down)
         found = measure(components, down, ledger, ledger)
-        excess = -self._shortage.of(down)
-        excess[found.rows] += found.system
-        excess = np.where(np.abs(excess) > _NOISE, excess, 0) * weight[:, None]
-        self._excess += excess.sum(axis=0)
-        self._products += excess.T @ excess
-
-        weights = weight[found.rows]
-        sums.system += weights @ found.system
-        self._learn(down, excess / count, sums.system / self.samples)
-        sums.buses += np.einsum("s,smb->mb", weights, found.buses)
-        sums.savings += weights @ found.savings
-        whole, parts = (weights * found.system[:, EPNS])[:, None], weights[:, None] * found.buses[:, EPNS]
-        self._shed_squares += [
-            (a * b).sum(axis=0) + 0 * parts.sum(axis=0)
-            for a, b in ((whole, whole), (whole, parts), (parts, parts))
-        ]
+        sums.add(found, weight)
         at = ledger.find(components.keys(down))
         failures = replace(ledger.failures[at[at >= 0]], rows=np.flatnonzero(at >= 0))
         sums.note(components, down, failures, weight, np.ones(len(down)))
-
-    def _learn(self, down: Counts, excess: Floats, sampled: Floats) -> None:
-        """A state counts by what it adds to each index, relative to that index."""
-        scale = (self._exact.findings.system + np.maximum(sampled, self._control))[:CYCLING]
-        shares = np.abs(excess[:, :CYCLING]) / np.where(scale > 0, scale, np.inf)
-        self._proposal.learn(down, shares.max(axis=1))
-        self._proposal.adapt()
+        parts = weight[found.rows, None] * found.buses[:, EPNS]
+        whole = np.broadcast_to(parts.sum(axis=1, keepdims=True), parts.shape)
+        self._shed_squares += np.sum([whole * whole, whole * parts, parts * parts], axis=1)
+        values = np.zeros((len(down), 4))
+        values[found.rows] = found.system
+        return values
 
     def estimate(self) -> Estimate:
         exact, sums, count = self._exact.findings, self._sums, self.samples
-        mean = self._excess / count
-        rest = np.maximum(self._control + mean, 0)
+        rest = np.maximum(self._control + self._excess / count, 0)
         rest[[LOLP, CYCLING]] = np.minimum(rest[[LOLP, CYCLING]], self._rest)
-        covariance = (self._products / count - np.outer(mean, mean)) / max(count - 1, 1)
-        # A sample says nothing of what is rarer than one of its draws.
-        covariance[np.diag_indices(4)] = np.maximum(np.diag(covariance), (rest / count) ** 2)
+        # Weighted samples have long tails, which a sample's variance understates. So it allows for one more
+        # draw like the largest, and claims nothing about what is rarer than one draw in the whole sample.
+        covariance = (self._deviations + np.diag(self._largest**2)) / count**2
+        unseen = rest / count
+        unseen[LOLF] = max(unseen[LOLF], unseen[LOLP] * self._quick_repair * (rest[LOLF] > 0))
+        covariance[np.diag_indices(4)] = np.maximum(np.diag(covariance), unseen**2)
         # Buses, causes and components share the system's estimate as they share the plain sample.
         scale = np.divide(rest, sums.system, out=np.zeros(4), where=sums.system > 0)
         demand = self._system.network.buses.demand
@@ -197,27 +177,40 @@ class _Sampler:
         return Estimate(findings, covariance, bus_error, count, self._exact.intact, self._rest)
 
 
-def enumerated_order(system: System) -> int:
-    components, order = system.components, 0
-    while order < components.count and components.states_up_to(order + 1, merged=True) <= _ENUMERATED:
-        order += 1
-    return order
+def least_samples(system: System) -> int:
+    """No verdict on the precision is trusted before this many; more are drawn where they come cheap."""
+    return max(3000, min(8000, 800_000 // system.extent)) if system.flow == "dc" else 3000
 
 
 def sample_states(
     system: System, executor: Executor, seed: int, target: float, most: int, watch: Callable[[Estimate], None]
 ) -> Estimate:
     """Samples until the coefficients of variation are at most `target`, or `most` states are drawn."""
-    components, order = system.components, enumerated_order(system)
-    exact = enumerate_states(system, executor, order, lambda _: None)
-    if order == components.count:
-        return Estimate(exact.findings, np.zeros((4, 4)), np.zeros(system.network.size), 0, exact.intact, 0.0)
-    sampler, random = _Sampler(system, executor, exact, order), np.random.default_rng(seed)
+    components, order = system.components, 0
+    while order < components.count and components.states_up_to(order + 1, merged=True) <= _ENUMERATED:
+        order += 1
+    random, least = np.random.default_rng(seed), least_samples(system)
     largest = max(100, _ROUND_CELLS // (components.count + system.network.size))
     while True:
-        sampler.sample(random, min(max(_FIRST_ROUND, sampler.samples // 3), largest, most - sampler.samples))
-        estimate = sampler.estimate()
-        least = LEAST_SAMPLES if estimate.findings.system[LOLP] > 0 else _SAMPLES_WITHOUT_FAILURE
-        if estimate.samples >= most or (estimate.samples >= least and estimate.variation <= target):
-            return estimate
-        watch(estimate)
+        exact = enumerate_states(system, executor, order, lambda _: None)
+        if order == components.count:
+            return Estimate(
+                exact.findings, np.zeros((4, 4)), np.zeros(system.network.size), 0, exact.intact, 0
+            )
+        sampler = _Sampler(system, executor, exact, order)
+        next_order = components.states_up_to(order + 1, merged=True) / _STATES_PER_SAMPLE + least
+        while True:
+            size, left = min(max(_FIRST_ROUND, sampler.samples // 4), largest), most - sampler.samples
+            # A last round of a few draws would leave strata empty.
+            sampler.sample(random, left if left < size + 100 else size)
+            estimate = sampler.estimate()
+            enough = estimate.samples >= least * (1 if estimate.findings.system[LOLP] > 0 else _PATIENCE)
+            if estimate.samples >= most or (enough and estimate.variation <= target):
+                return estimate
+            watch(estimate)
+            # If far more is left to draw than one more order takes, that order is enumerated and sampling
+            # starts again, knowing its cuts.
+            ahead = min(estimate.samples_needed(target), most) - estimate.samples
+            if enough and ahead > 2 * next_order and next_order < 8 * estimate.samples:
+                order, most = order + 1, most - estimate.samples
+                break

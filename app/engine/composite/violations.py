@@ -1,6 +1,6 @@
 """The limits that an AC solution crosses."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,6 +12,8 @@ from confia.engine.composite.verdict import Cause
 
 # Limits count as crossed beyond these margins: pu, a share of the rating, Mvar.
 _VOLTAGE_MARGIN, _RATING_MARGIN, _REACTIVE_MARGIN = 1e-4, 1e-3, 0.1
+# How much worse an accepted violation may get: pu, a share of the rating.
+_VOLTAGE_ALLOWANCE, _RATING_ALLOWANCE = 0.02, 0.05
 
 
 @dataclass
@@ -41,6 +43,23 @@ def violations(network: Network, flow: LoadFlow, point: Point) -> Violations:
         beyond(buses.vmin - point.magnitude, _VOLTAGE_MARGIN, controls.live),
         beyond(point.magnitude - buses.vmax, _VOLTAGE_MARGIN, controls.live),
         beyond(np.abs(reactive), _REACTIVE_MARGIN, controls.holding(point)) * np.sign(reactive),
+    )
+
+
+def widened(network: Network, base: Violations) -> Network:
+    """The network with each voltage limit and rating that its one state crosses moved beyond that state."""
+
+    def room(excess: Floats, allowance: float) -> Floats:
+        return np.where(excess[0] > 0, excess[0] + allowance, 0)
+
+    buses, branches = network.buses, network.branches
+    vmin, vmax = (
+        buses.vmin - room(base.low, _VOLTAGE_ALLOWANCE),
+        buses.vmax + room(base.high, _VOLTAGE_ALLOWANCE),
+    )
+    rating = branches.rating * (1 + room(base.overload, _RATING_ALLOWANCE))
+    return replace(
+        network, buses=replace(buses, vmin=vmin, vmax=vmax), branches=replace(branches, rating=rating)
     )
 
 

@@ -30,6 +30,8 @@ class System:
     flow: Literal["dc", "ac"]
     # If set, a state also fails when the units that it loses were producing this many MW or more.
     reserve: float | None = None
+    # Limits that the intact network crosses by AC flow are widened, so that only a worsening counts.
+    accept_base: bool = False
     # Lets a worker tell that it has met this system before.
     token: str = field(default_factory=lambda: uuid4().hex)
 
@@ -41,7 +43,7 @@ class System:
     @property
     def batch_size(self) -> int:
         """It depends on the network alone, so the batches are the same on every executor."""
-        return max(16, min(2048, (400_000 if self.flow == "dc" else 100_000) // self.extent))
+        return max(32, min(2048, (400_000 if self.flow == "dc" else 100_000) // self.extent))
 
 
 class Worker:
@@ -52,7 +54,9 @@ class Worker:
 
     @cached_property
     def judge(self) -> Judge:
-        return (DcJudge if self.system.flow == "dc" else AcJudge)(self.system.network, self.pulse)
+        if self.system.flow == "dc":
+            return DcJudge(self.system.network, self.pulse)
+        return AcJudge(self.system.network, self.pulse, self.system.accept_base)
 
     def failures(self, down: Counts) -> Failures:
         network, reserve = self.system.network, self.system.reserve

@@ -70,6 +70,8 @@ def describe_intact(result: Result, grid: Grid, system: System, executor: Execut
             branches=branches,
         )
         result.warnings.append(text)
+        if not system.accept_base:
+            result.notes.append(message("To count only what outages make worse, give --accept-base."))
     if at_first.any() and not branches:
         text = message(
             "The base case was redispatched to clear overloads. Branches: {count}, such as {name}.",

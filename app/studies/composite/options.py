@@ -71,6 +71,14 @@ VOLTAGE_LIMITS = Option(
     default="buses",
     when=("flow", "ac"),
 )
+ACCEPT_BASE = Option(
+    "accept_base",
+    N_("Accept base-case violations"),
+    help=N_("Where the intact network crosses a voltage limit or a rating, count only a clear worsening."),
+    type=Type.FLAG,
+    default=False,
+    when=("flow", "ac"),
+)
 SELECT = Option(
     "select",
     N_("Most severe states only"),
@@ -123,6 +131,7 @@ RUN = (
     SCOPE,
     LOAD_SCALE,
     VOLTAGE_LIMITS,
+    ACCEPT_BASE,
     SELECT,
     TARGET_CV,
     MAX_SAMPLES,
@@ -150,6 +159,7 @@ RANK = (
     ),
     LOAD_SCALE,
     VOLTAGE_LIMITS,
+    ACCEPT_BASE,
     *EXECUTION,
 )
 
@@ -228,5 +238,6 @@ SHARES = (
     ),
     LOAD_SCALE,
     replace(VOLTAGE_LIMITS, default="emergency"),
+    ACCEPT_BASE,
     *EXECUTION,
 )

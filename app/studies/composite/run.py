@@ -8,7 +8,7 @@ from confia.engine.composite import measures
 from confia.engine.composite.enumeration import Enumeration, enumerate_states
 from confia.engine.composite.findings import LISTED, Findings
 from confia.engine.composite.network import HOURS_PER_YEAR, Floats
-from confia.engine.composite.sampling import LEAST_SAMPLES, Estimate, sample_states
+from confia.engine.composite.sampling import Estimate, least_samples, sample_states
 from confia.engine.composite.work import Executor, System
 from confia.locale import Message, message
 from confia.model.fields import Quantity
@@ -167,8 +167,8 @@ def _sampled(grid: Grid, system: System, executor: Executor, options: Options, w
             eens=float(HOURS_PER_YEAR * so_far.findings.system[measures.EPNS]),
             error=HOURS_PER_YEAR * math.sqrt(so_far.covariance[measures.EPNS, measures.EPNS]),
         )
-        needed = so_far.samples * (so_far.variation / target) ** 2 if target > 1e-9 else most
-        watch.update(min(1, so_far.samples / min(most, max(needed, LEAST_SAMPLES))), status)
+        needed = so_far.samples_needed(target)
+        watch.update(min(1, so_far.samples / min(most, max(needed, least_samples(system)))), status)
 
     found = sample_states(system, executor, options["seed"], target, most, report)
     result = _result(grid, system, found.findings, {q.SAMPLES: found.samples}, found.bus_epns_error)

@@ -27,7 +27,7 @@ def system_for(
     if options["flow"] == "ac":
         require_invertible(grid)
     components = Components.of(grid.network, units=scope != "transmission", branches=scope != "generation")
-    return System(grid.network, components, options["flow"], reserve)
+    return System(grid.network, components, options["flow"], reserve, options.get("accept_base", False))
 
 
 def require_invertible(grid: Grid) -> None:

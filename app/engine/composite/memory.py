@@ -1,0 +1,46 @@
+"""Judges each sampled state once, for as long as there is room to remember it."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from confia.engine.composite.components import Counts, Keys
+from confia.engine.composite.measures import Ledger, repairs
+from confia.engine.composite.network import Ints
+from confia.engine.composite.work import Executor, System, Worker
+
+_MOST_CELLS = 5_000_000
+
+
+class Memory:
+    def __init__(self, system: System, executor: Executor) -> None:
+        self._system, self._executor = system, executor
+        self._seen: Keys = np.zeros(0, np.uint64)
+        self._ledgers: list[Ledger] = []
+
+    def with_repairs(self, down: Counts) -> Ledger:
+        """The failures among these states and those one repair away from them."""
+        components = self._system.components
+        failures = sum(len(ledger.keys) for ledger in self._ledgers)
+        if failures * self._system.network.size + len(self._seen) > _MOST_CELLS:
+            self._seen, self._ledgers = self._seen[:0], []
+        keys = components.keys(down)
+        failed = self._judge(keys, lambda at: down[at]).find(keys) >= 0
+        state, group, repaired = repairs(components, down)
+        # By DC flow the repair of a unit cannot make a healthy state fail.
+        needed = failed[state] | (group >= components.unit_groups) | (self._system.flow == "ac")
+        state, group = state[needed], group[needed]
+        return self._judge(repaired[needed], lambda at: down[state[at]] - components.counted(group[at, None]))
+
+    def _judge(self, keys: Keys, states: Callable[[Ints], Counts]) -> Ledger:
+        """`states` gives those at some positions of `keys`, so that they are never all held at once."""
+        distinct, first = np.unique(keys, return_index=True)
+        new = ~np.isin(distinct, self._seen, assume_unique=True)
+        self._seen = np.concatenate([self._seen, distinct[new]])
+        system, size, wanted = self._system, self._system.batch_size, np.sort(first[new])
+        batches = (states(wanted[at : at + size]) for at in range(0, len(wanted), size))
+        for down, failures in self._executor.map(system, Worker.failures, batches):
+            self._ledgers.append(Ledger(system.components.keys(down)[failures.rows], failures))
+        if len(self._ledgers) > 1:
+            self._ledgers = [Ledger.joined(self._ledgers)]
+        return self._ledgers[0]
