@@ -1,12 +1,14 @@
 """Power-system reliability studies. What this module exports is the public API; the rest is private."""
 
 import os as _os
+import typing as _typing
 
 from confia.model.case import Case
 from confia.model.problems import ConfiaError, DataError, OptionError
-from confia.studies import runner as _runner
-from confia.studies.results import Result
 from confia.version import VERSION as __version__
+
+if _typing.TYPE_CHECKING:
+    from confia.studies.results import Result
 
 __all__ = [
     "Case",
@@ -35,11 +37,22 @@ def load(path: str | _os.PathLike[str], /, **options: object) -> Case:
         return workspace.cases.completed(find_case(_os.fspath(path), workspace, options).case)
 
 
-def run(case: Case, /, **options: object) -> Result:
+def run(case: Case, /, **options: object) -> "Result":
     """The reliability of a case. The options are those of `confia run`, with underscores."""
-    return _runner.run(case, options)
+    return analyse(case, "run", **options)
 
 
-def analyse(case: Case, command: str, /, **options: object) -> Result:
+def analyse(case: Case, command: str, /, **options: object) -> "Result":
     """The result of another calculating command, such as "improve" or "sweep"."""
-    return _runner.run(case, options, command)
+    from confia.studies import runner
+
+    return runner.run(case, options, command)
+
+
+def __getattr__(name: str) -> "type[Result]":
+    # Results need numpy, for which the application's first screen does not wait.
+    if name != "Result":
+        raise AttributeError(f"module 'confia' has no attribute {name!r}")
+    from confia.studies.results import Result
+
+    return Result

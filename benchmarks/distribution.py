@@ -28,7 +28,8 @@ SIZE = 100_000
 WHOLE_COMMAND = """
 import resource, subprocess, sys, time
 start = time.perf_counter()
-subprocess.run([sys.executable, "-m", "confia", "run", sys.argv[1], "--json"], stdout=subprocess.DEVNULL, check=True)
+command = [sys.executable, "-m", "confia", "run", sys.argv[1], "--json"]
+subprocess.run(command, stdout=subprocess.DEVNULL, check=True)
 print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024)
 """
 
@@ -93,7 +94,7 @@ def measure(label, case):
             whole_command(folder),
         )
     print(
-        f"{label:<18} calculation {calculation:6.3f} s   confia run --json {whole:6.2f} s, {megabytes:5.0f} MB   "
+        f"{label:<14} calculation {calculation:6.3f} s   command {whole:6.2f} s, {megabytes:5.0f} MB   "
         f"csv.DictReader {reading:5.2f} s ({whole / reading:.1f}×; target 8×)"
     )
     return calculation, whole
@@ -109,14 +110,11 @@ def main():
         ("999,000", feeders(999_000), 12),
     ):
         ratios = [seconds / before for seconds, before in zip(measure(label, other), base, strict=True)]
-        print(
-            f"{'':<18} against 100,000: calculation {ratios[0]:.1f}×, command {ratios[1]:.1f}× (target {target}×)"
-        )
+        print(f"  against 100,000: calculation {ratios[0]:.1f}×, command {ratios[1]:.1f}× (target {target}×)")
     if "--no-peer" not in sys.argv:
         seconds, loading = relcalc_s(case)
-        print(
-            f"OpenDSS RelCalc    {seconds:.3f} s after {loading:.0f} s of loading; Confia takes {base[0] / seconds:.2f}× (target 2×)"
-        )
+        print(f"OpenDSS RelCalc {seconds:.3f} s, after {loading:.0f} s of loading")
+        print(f"  Confia's calculation takes {base[0] / seconds:.2f}× as long (target 2×)")
 
 
 if __name__ == "__main__":

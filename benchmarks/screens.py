@@ -36,9 +36,7 @@ def answer_ms(terminal, keys):
 
 
 def report(label, times, target):
-    print(
-        f"{label:<28} median {statistics.median(times):5.1f} ms, worst {max(times):5.1f} ms (target {target} ms)"
-    )
+    print(f"{label:<18} median {statistics.median(times):.0f} ms, worst {max(times):.0f} (target {target})")
 
 
 def main():

@@ -22,10 +22,11 @@ def launch(workspace: Workspace, language_is_given: bool) -> int:
     if remembered in LANGUAGES and not language_is_given:
         set_language(remembered)
 
-    from confia.screens.flows.home import home
-    from confia.screens.flows.session import Session
+    from confia.screens.flows.home import Home
     from confia.screens.frame.terminal import Terminal
 
     terminal = Terminal()
-    terminal.run(home(Session(workspace, terminal.stack)))
+    home = Home(workspace, terminal.stack)
+    terminal.application.after_render += lambda application: home.prepare()
+    terminal.run(home.flow())
     return 0

@@ -3,8 +3,8 @@
 from rich.text import Text
 
 from confia.locale import _
-from confia.storage.reports.layout import padded
 from confia.studies.plots import Plot
+from confia.studies.spacing import padded
 from confia.studies.wording import show, visible
 
 _COLOURS = ("cyan", "green", "magenta", "yellow")

@@ -13,11 +13,11 @@ from confia.locale import Message, _, message
 from confia.model.kinds import KINDS
 from confia.model.problems import OptionError, Problem
 from confia.screens.plotting import bar
+from confia.screens.prose import paragraph
 from confia.screens.summary import (
     HEADING,
     chart_lines,
     option_lines,
-    paragraph,
     problem_text,
     remark_lines,
     spaced,

@@ -7,17 +7,15 @@ from rich.text import Text
 from confia.locale import N_, _
 from confia.model.problems import Problem
 from confia.screens.plotting import bar, plot_lines
-from confia.storage.reports.layout import GAP, blocks, padded, width_of, wrapped
+from confia.screens.prose import paragraph
+from confia.storage.reports.layout import GAP, blocks
 from confia.studies.plots import plot_of
 from confia.studies.results import Result, ResultTable
+from confia.studies.spacing import padded, width_of, wrapped
 from confia.studies.views import option_table
 from confia.studies.wording import show
 
 HEADING = "bold cyan"
-
-
-def paragraph(text: object, width: int, style: str = "", indent: str = "  ") -> list[Text]:
-    return [Text(line, style) for line in wrapped(str(text), width, indent)]
 
 
 def option_lines(result: Result, width: int) -> list[Text]:

@@ -44,19 +44,17 @@ def test_imports_run_one_way(folder):
         assert not {name.split(".")[0] for name in names} & {"rich", "prompt_toolkit"}
 
 
+def loaded_by(script):
+    command = [sys.executable, "-c", f"import sys; {script}; print(*sys.modules)"]
+    return set(subprocess.run(command, capture_output=True, text=True, check=True).stdout.split())
+
+
 def test_heavy_libraries_wait_until_they_are_needed():
-    script = (
-        "import sys, confia.cli.parser as p, confia.screens.flows.home; p.build_parser(); print(*sys.modules)"
+    assert "numpy" not in loaded_by(
+        "import confia.cli.main, confia.screens.flows.home, confia.screens.frame.terminal"
     )
-    loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout
-    assert not set(loaded.split()) & {
-        "highspy",
-        "openpyxl",
-        "uniplot",
-        "distributed",
-        "opendssdirect",
-        "scipy",
-    }
+    loaded = loaded_by("import confia.cli.parser as p, confia.screens.flows.actions; p.build_parser()")
+    assert not loaded & {"highspy", "openpyxl", "uniplot", "distributed", "opendssdirect", "scipy"}
 
 
 def test_the_public_api_is_what_the_manual_documents():

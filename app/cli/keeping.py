@@ -1,6 +1,7 @@
 """The commands that list, import and export cases."""
 
 import json
+import re
 import sys
 from argparse import Namespace
 from typing import Any
@@ -21,11 +22,16 @@ from confia.studies import runner
 from confia.studies.results import ResultTable
 from confia.studies.wording import show_moment, visible
 
+_NOT_ASCII = re.compile("[^\x00-\x7f]+")
 _YES_OR_NO = Field("answer", "", type=Type.FLAG)
 
 
 def print_json(data: dict[str, Any]) -> None:
-    print(json.dumps(data, allow_nan=False, check_circular=False))
+    import orjson
+
+    text = orjson.dumps(data).decode()
+    # Escaped, names survive any encoding of the output.
+    print(text if text.isascii() else _NOT_ASCII.sub(lambda found: json.dumps(found[0])[1:-1], text))
 
 
 def case_named(name: str, arguments: Namespace, workspace: Workspace) -> Case:

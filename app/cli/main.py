@@ -1,5 +1,6 @@
 """The entry point: global flags, and turning errors into messages and exit codes."""
 
+import gc
 import io
 import os
 import sys
@@ -19,6 +20,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors=STAND_IN)
+    # Rows are many and hold no cycles, so looking for garbage among them at the usual rate is wasted time.
+    gc.set_threshold(100_000, 50, 50)
     try:
         code = _dispatch(sys.argv[1:] if argv is None else argv)
         sys.stdout.flush()

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from operator import itemgetter
 
 from confia.locale import Message
 from confia.model.tables import Kind, Row
@@ -28,7 +29,7 @@ class Case:
 
     def cells(self, table: str, column: str) -> list[str]:
         position = self.schema.table(table).position(column)
-        return [row[position] for row in self.rows[table]]
+        return list(map(itemgetter(position), self.rows[table]))
 
     def with_tables(self, tables: Mapping[str, list[Row]]) -> "Case":
         """An independent copy in which these tables replace its own."""

@@ -7,7 +7,8 @@ from rich.text import Text
 from confia.locale import _
 from confia.model.problems import Problem
 from confia.screens.frame.screen import Screen, Topic
-from confia.screens.summary import paragraph, problem_text
+from confia.screens.prose import paragraph
+from confia.screens.summary import problem_text
 from confia.screens.widgets.scrolling import Cursor
 
 

@@ -13,10 +13,10 @@ from confia.screens.editing.entry import RowEntry
 from confia.screens.editing.open_case import OpenCase
 from confia.screens.editing.typing_aids import row_completions, row_hint, table_help
 from confia.screens.frame.screen import Command, Screen, Topic
-from confia.screens.summary import paragraph
+from confia.screens.prose import inset, paragraph
 from confia.screens.widgets.grid import Grid, Source
 from confia.screens.widgets.grid_screen import GridScreen
-from confia.storage.reports.layout import padded, width_of
+from confia.studies.spacing import padded, width_of
 from confia.studies.wording import visible
 
 
@@ -112,7 +112,7 @@ class TableScreen(GridScreen[None]):
         if not self.rows:
             lines += [
                 Text(),
-                *(Text("  ") + line for line in paragraph(_(self.spec.help), width - 4, "dim", "")),
+                *inset(_(self.spec.help), width),
             ]
         tabs = self.tab_line([_(spec.label) for spec in specs], specs.index(self.spec), width)
         return [tabs, *lines, *[Text()] * (height - 1 - len(status) - len(lines)), *status]

@@ -7,8 +7,8 @@ from rich.text import Text
 from confia.locale import _
 from confia.screens.frame.screen import Screen
 from confia.screens.frame.stack import Stack
-from confia.screens.summary import paragraph
-from confia.storage.reports.layout import padded, width_of
+from confia.screens.prose import paragraph
+from confia.studies.spacing import padded, width_of
 from confia.studies.wording import visible
 
 _MESSAGE_LINES = 4

@@ -14,9 +14,9 @@ from confia.screens.plotting import bar
 from confia.screens.reading.feeder_tree import FeederTree
 from confia.screens.widgets.question import Question, starting_with
 from confia.screens.widgets.scrolling import Cursor
-from confia.storage.reports.layout import padded
 from confia.studies.outage_levels import OutageLevels
 from confia.studies.results import Result
+from confia.studies.spacing import padded
 from confia.studies.wording import show_number, visible
 
 _SYMBOLS = {"SE": "●", "DA": "■", "DB": "■", "RC": "◆", "SF": "§", "BO": "/", "ST": "○", "TD": "▽", "TS": "8"}

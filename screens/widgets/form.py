@@ -7,11 +7,11 @@ from rich.text import Text
 from confia.locale import _
 from confia.model.fields import Type, fold
 from confia.screens.frame.screen import Screen, Topic
-from confia.screens.summary import paragraph
+from confia.screens.prose import paragraph
 from confia.screens.widgets.question import offers, prompt_for, starting_with
 from confia.screens.widgets.scrolling import Cursor
-from confia.storage.reports.layout import padded, width_of
 from confia.studies.options import Option, Options
+from confia.studies.spacing import padded, width_of
 from confia.studies.wording import show_option
 
 _EMPTY = "-"

@@ -9,7 +9,7 @@ from confia.model.problems import ConfiaError
 from confia.screens.frame.screen import Command, Screen, T
 from confia.screens.widgets.grid import Grid
 from confia.screens.widgets.question import Question
-from confia.storage.reports.layout import width_of
+from confia.studies.spacing import width_of
 from confia.studies.wording import visible
 
 

@@ -7,9 +7,9 @@ from rich.text import Text
 
 from confia.locale import _
 from confia.screens.frame.screen import Flow, Screen, Topic
-from confia.screens.summary import paragraph
+from confia.screens.prose import inset
 from confia.screens.widgets.scrolling import Cursor
-from confia.storage.reports.layout import padded, width_of
+from confia.studies.spacing import padded, width_of
 from confia.studies.wording import visible
 
 
@@ -50,10 +50,10 @@ class Menu(Screen[None]):
         shown = [
             self._line(self._lines[at], label_width) for at in self._view.window(len(self._lines), height - 4)
         ]
-        about = paragraph(self._entries[self._at].help, width - 4, "dim", "")
+        about = inset(self._entries[self._at].help, width)
         lines = [Text(), Text(f"  {visible(self._heading())}", "bold"), Text(), *shown]
         gap = [Text()] * (len(lines) + len(about) < height)
-        return [*lines, *gap, *(Text("  ") + line for line in about)]
+        return [*lines, *gap, *about]
 
     def _line(self, number: int | None, label_width: int) -> Text:
         if number is None:

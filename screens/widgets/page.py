@@ -8,9 +8,9 @@ from rich.text import Text
 
 from confia.locale import _
 from confia.screens.frame.screen import Screen, Topic
-from confia.screens.summary import paragraph
+from confia.screens.prose import inset
 from confia.screens.widgets.scrolling import Cursor
-from confia.storage.reports.layout import padded, width_of, wrapped
+from confia.studies.spacing import padded, width_of, wrapped
 from confia.studies.wording import visible
 
 _WIDEST_TERM = 26
@@ -45,7 +45,7 @@ def explained(entries: Sequence[Topic], width: int) -> list[Text]:
         if isinstance(entry, str) or isinstance(before, str):
             lines.append(Text())
         if isinstance(entry, str):
-            lines += [Text(" ") + line for line in paragraph(entry, width - 2, indent="")]
+            lines += inset(entry, width, "", margin=1)
             continue
         term = " " + visible(entry[0])
         if width_of(term) >= indent - 1:

@@ -9,10 +9,10 @@ from confia.locale import _, message
 from confia.model.fields import fold
 from confia.model.problems import ConfiaError
 from confia.screens.frame.screen import Screen, Topic
-from confia.screens.summary import paragraph
+from confia.screens.prose import inset
 from confia.screens.widgets.question import starting_with
 from confia.screens.widgets.scrolling import Cursor
-from confia.storage.reports.layout import padded, width_of
+from confia.studies.spacing import padded, width_of
 from confia.studies.wording import visible
 
 
@@ -60,7 +60,7 @@ class Picker(Screen[int]):
         return [
             *lines,
             Text(more, "dim"),
-            *(Text("  ") + line for line in paragraph(about, width - 4, "dim", "")),
+            *inset(about, width),
         ]
 
     def footer_keys(self) -> list[tuple[str, str]]:

@@ -9,7 +9,7 @@ from rich.text import Text
 from confia.locale import Message, _
 from confia.screens.frame.screen import Screen, T
 from confia.screens.plotting import bar
-from confia.screens.summary import paragraph
+from confia.screens.prose import inset
 from confia.studies.progress import Cancelled, Progress
 from confia.studies.wording import visible
 
@@ -55,7 +55,7 @@ class _Working(Screen[None]):
             drawn, share = ("░" * (int(10 * seconds) % (span - 3)) + "████").ljust(span, "░"), ""
         else:
             drawn, share = bar(self._share, span).ljust(span, "░"), f"{self._share:4.0%}  "
-        status = (Text("  ") + line for line in paragraph(self._status, width - 4, indent=""))
+        status = inset(self._status, width, "")
         meter = Text.assemble("  ", (drawn, "cyan"), f"  {share}{seconds:.0f} s")
         return [Text(), Text(f"  {visible(self._label)}", "bold"), Text(), meter, Text(), *status]
 

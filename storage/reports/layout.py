@@ -1,27 +1,16 @@
 """Tables as fixed-width text. No number is ever cut: columns that do not fit go in a further block."""
 
-import textwrap
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-
-from wcwidth import wcswidth
 
 from confia.locale import _
 from confia.model.fields import Quantity
 from confia.studies.results import ResultTable
+from confia.studies.spacing import padded, width_of
 from confia.studies.views import is_right_aligned, total_row
 from confia.studies.wording import show, visible
 
 GAP = "  "
-
-
-def width_of(text: str) -> int:
-    return len(text) if text.isascii() else max(0, wcswidth(text))
-
-
-def padded(text: str, width: int, right: bool = False) -> str:
-    filling = " " * (width - width_of(text))
-    return filling + text if right else text + filling
 
 
 def heading_lines(column: Quantity, width: int, number: int | None = None) -> tuple[str, str]:
@@ -73,7 +62,3 @@ def blocks(table: ResultTable, rows: Sequence[int], width: int) -> Iterator[Bloc
 
 def _width(columns: list[list[str]]) -> int:
     return width_of(GAP.join(cells[0] for cells in columns))
-
-
-def wrapped(text: str, width: int, indent: str = "  ") -> list[str]:
-    return textwrap.wrap(visible(text), max(width, 20), subsequent_indent=indent)

@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 
 from confia.locale import _
-from confia.storage.reports.layout import blocks, wrapped
+from confia.storage.reports.layout import blocks
 from confia.studies.results import ResultTable, Study
+from confia.studies.spacing import wrapped
 from confia.studies.views import all_tables, facts, title_of
 from confia.studies.wording import visible
 

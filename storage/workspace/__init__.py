@@ -1,11 +1,15 @@
 """The workspace: one SQLite file with the user's cases, studies and settings."""
 
 import os
+from functools import cached_property
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from confia.storage.workspace.cases import Cases
 from confia.storage.workspace.database import Database
-from confia.storage.workspace.studies import Studies
+
+if TYPE_CHECKING:
+    from confia.storage.workspace.cases import Cases
+    from confia.storage.workspace.studies import Studies
 
 
 def default_path() -> Path:
@@ -21,8 +25,19 @@ class Workspace:
 
     def __init__(self, path: Path | None = None) -> None:
         self.database = Database((path or default_path()).expanduser())
-        self.cases = Cases(self.database)
-        self.studies = Studies(self.database)
+
+    # Imported on first use, so that the main menu need not wait for numpy.
+    @cached_property
+    def cases(self) -> "Cases":
+        from confia.storage.workspace.cases import Cases
+
+        return Cases(self.database)
+
+    @cached_property
+    def studies(self) -> "Studies":
+        from confia.storage.workspace.studies import Studies
+
+        return Studies(self.database)
 
     def setting(self, key: str) -> str | None:
         with self.database.reading() as sql:

@@ -11,8 +11,7 @@ from prompt_toolkit.input import create_pipe_input
 from prompt_toolkit.output import ColorDepth
 from prompt_toolkit.output.vt100 import Vt100_Output
 
-from confia.screens.flows.home import home
-from confia.screens.flows.session import Session
+from confia.screens.flows.home import Home
 from confia.screens.frame.terminal import Terminal
 from confia.storage.workspace import Workspace
 
@@ -67,7 +66,7 @@ class Driver:
 
     def _run(self):
         try:
-            self.terminal.run(home(Session(self.workspace, self.terminal.stack)))
+            self.terminal.run(Home(self.workspace, self.terminal.stack).flow())
         finally:
             self.has_ended = True
             self._drawn.set()

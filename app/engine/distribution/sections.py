@@ -88,10 +88,8 @@ class Spreader:
         self._switching_h = components.switching_h
         self._trips = (components.clearing > 0) | wiring.is_source
         self._work = 0
-        by_fork: dict[int, dict[int, list[int]]] = {}
-        for section in sections:
-            by_fork.setdefault(section.fork, {}).update(section.feeders)
-        self._onward = {fork: reversed_graph(feeders) for fork, feeders in by_fork.items()}
+        self._onward = reversed_graph({e: f for section in sections for e, f in section.feeders.items()})
+        self._depth = supply.depths() if sections else []
 
     def spread(self, section: Section) -> Spread:
         """The nearest device on each path trips; an element is back once some path to it is clear."""
@@ -118,19 +116,19 @@ class Spreader:
             hours, element = heapq.heappop(pending)
             if element not in out_h:
                 out_h[element] = hours
-                for following in self._onward[section.fork].get(element, ()):
+                for following in self._onward.get(element, ()):
                     if following in exposed:
                         heapq.heappush(pending, (max(hours, faulted_h.get(following, UNTOUCHED)), following))
         return out_h
 
     def _downstream(self, waiting: list[int], section: Section) -> set[int]:
-        """What these feed among the sections that share the fork."""
-        onward = self._onward[section.fork]
+        """What these feed in any section, as long as its supply depends on the fork."""
+        fork_depth = self._depth[section.fork]
         found: set[int] = set()
         while waiting:
             if (element := waiting.pop()) not in found and element != section.join:
                 found.add(element)
-                waiting += onward.get(element, ())
+                waiting += [e for e in self._onward.get(element, ()) if self._depth[e] > fork_depth]
         self._work += len(found)
         if self._work > MAX_MESH_WORK:
             raise TooMeshed(section.join)

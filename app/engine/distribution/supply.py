@@ -6,7 +6,7 @@ import numpy as np
 
 from confia.engine.distribution.circuit import NONE, Flags, Ints, Wiring
 from confia.engine.distribution.dominators import immediate_dominators
-from confia.engine.distribution.forest import preorder
+from confia.engine.distribution.forest import path_sums, preorder
 
 
 @dataclass(frozen=True)
@@ -28,6 +28,12 @@ class Supply:
     @property
     def is_normal(self) -> Flags:
         return self.dominator > NONE
+
+    def depths(self) -> list[float]:
+        """How many dominators each element has, the root included; last, 0 for the root."""
+        parent = _as_tree(self.dominator)
+        depths: list[float] = np.roll(path_sums(parent, np.minimum(np.arange(len(parent)), 1.0)), -1).tolist()
+        return depths
 
     def feeders(self, element: int) -> list[int]:
         return self.joins.get(element) or [int(self.dominator[element])]
@@ -84,10 +90,14 @@ def _reaches_root(dominator: Ints) -> Flags:
     return reached
 
 
+def _as_tree(dominator: Ints) -> Ints:
+    """The root becomes node 0, and each element the node after its number."""
+    return np.append(0, np.where(dominator == len(dominator), 0, dominator + 1))
+
+
 def _joins(dominator: Ints, listed: dict[int, list[int]]) -> dict[int, list[int]]:
     """Drops the reverse entries: neighbours that are not reached, or only through the element itself."""
-    parent = np.append(0, np.where(dominator == len(dominator), 0, dominator + 1))
-    number, size = (values[1:].tolist() for values in preorder(parent))
+    number, size = (values[1:].tolist() for values in preorder(_as_tree(dominator)))
     is_normal = (dominator > NONE).tolist()
     kept = {
         element: [f for f in feeders if is_normal[f] and not 0 <= number[f] - number[element] < size[element]]

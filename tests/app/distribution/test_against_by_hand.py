@@ -53,3 +53,7 @@ def test_small_batches_change_nothing(seed, monkeypatch):
     monkeypatch.setattr(lanes, "_PLACES_AT_ONCE", 3)
     monkeypatch.setattr(overlaps, "_PAIRS_AT_ONCE", 2)
     compare(random_circuit(seed, parallel=2), transfer=True)
+
+
+def test_a_fault_beyond_an_outer_join_interrupts_an_inner_join_off_its_path():
+    compare(random_circuit(1241, **SHAPES["nested and bridged"]), transfer=True)

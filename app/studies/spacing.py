@@ -1,0 +1,20 @@
+"""Text measured and fitted in the columns of a fixed-width font."""
+
+import textwrap
+
+from wcwidth import wcswidth
+
+from confia.studies.wording import visible
+
+
+def width_of(text: str) -> int:
+    return len(text) if text.isascii() else max(0, wcswidth(text))
+
+
+def padded(text: str, width: int, right: bool = False) -> str:
+    filling = " " * (width - width_of(text))
+    return filling + text if right else text + filling
+
+
+def wrapped(text: str, width: int, indent: str = "  ") -> list[str]:
+    return textwrap.wrap(visible(text), max(width, 20), subsequent_indent=indent)
