@@ -22,6 +22,8 @@ MAX_STATES = 1_000_000
 MAX_GRID = 2 * MAX_STATES
 
 _FEW = 4
+# About half a minute.
+_MOST_WORK = 30_000_000_000
 _PAIRS_AT_ONCE = 500_000
 # Sorting a pair of states costs about as much as this many steps of a convolution, or a call as this many.
 _SORT_COST, _CALL_COST = 60, 40_000
@@ -35,7 +37,7 @@ def unheard(share: float) -> None:
 
 
 class TooManyStates(Exception):
-    """A table would pass MAX_STATES."""
+    """A table would pass MAX_STATES, or the states combined to make it are far more."""
 
 
 def _on_grid(table: States, step: int) -> Floats:
@@ -47,9 +49,9 @@ def _on_grid(table: States, step: int) -> Floats:
 def _strands(table: States, step: int) -> Iterator[States]:
     """The parts of a table that each lie on a grid of this step."""
     offsets = table.values % step
-    for offset in np.unique(offsets):
-        chosen = offsets == offset
-        yield table.with_values(table.values[chosen], table.weights.compress(chosen, axis=1))
+    order = np.argsort(offsets, kind="stable")
+    for chosen in np.split(order, np.flatnonzero(np.diff(offsets[order])) + 1):
+        yield table.with_values(table.values[chosen], table.weights.take(chosen, axis=1))
 
 
 def _by_grids(one: States, other: States, step: int) -> Iterator[tuple[Ticks, Floats]]:
@@ -89,7 +91,7 @@ def _plan(one: States, other: States) -> tuple[float, int | None]:
     for step in {int(gaps[counts.argmax()]), TICKS_PER_MW, math.gcd(one.step, other.step)}:
         lengths = [table.span // step + 1 for table in (one, other)]
         strands = [len(np.unique(table.values % step)) for table in (one, other)]
-        if max(length * count for length, count in zip(lengths, strands, strict=True)) <= MAX_GRID:
+        if max(lengths) <= MAX_GRID:
             each = math.prod(lengths) + _SORT_COST * sum(lengths) + _CALL_COST
             plans.append((float(math.prod(strands) * each), step))
     return min(plans, key=lambda plan: plan[0])
@@ -115,16 +117,28 @@ def added(
         table = other.shifted(one.lowest)
     else:
         short, long = sorted((one, other), key=len)
-        step = _plan(one, other)[1]
+        cost, step = _plan(one, other)
+        if cost > _MOST_WORK:
+            raise TooManyStates
         pieces: list[tuple[Ticks, Floats]] = []
+        held = 0
         for values, weights in _by_pairs(long, short) if step is None else _by_grids(long, short, step):
-            pieces.append((values.clip(floor - 1, ceiling + 1) if within else values, weights))
-            if sum(len(values) for values, _ in pieces) > 2 * MAX_STATES:
+            pieces.append(_within(values, weights, floor - 1, ceiling + 1) if within else (values, weights))
+            held += len(pieces[-1][0])
+            pulse(0)
+            if held > 2 * MAX_STATES:
                 so_far = _joined(pieces, [])
-                pieces = [(so_far.values, so_far.weights)]
-                pulse(0)
+                pieces, held = [(so_far.values, so_far.weights)], len(so_far)
         table = _joined(pieces, [one, other])
     return table.clamped(floor, ceiling) if within else table
+
+
+def _within(values: Ticks, weights: Floats, low: int, high: int) -> tuple[Ticks, Floats]:
+    """The states beyond each limit as one, so that they need no sorting."""
+    under, over = values <= low, values >= high
+    inside = ~(under | over)
+    ends = weights @ np.transpose([under, over]).astype(np.float64)
+    return np.append(values[inside], [low, high]), np.hstack((weights.compress(inside, axis=1), ends))
 
 
 def _joined(pieces: list[tuple[Ticks, Floats]], sources: list[States]) -> States:

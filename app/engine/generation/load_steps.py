@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from confia.engine.generation.convolution import Pulse
+from confia.engine.generation.convolution import Pulse, TooManyStates
 from confia.engine.generation.network import Neighbour, hourly_loads
 from confia.engine.generation.risk import Pair
 from confia.engine.generation.states import PROBABILITY, Floats, States, Ticks, firm
@@ -18,10 +18,6 @@ from confia.engine.generation.states import PROBABILITY, Floats, States, Ticks, 
 # The combinations of states that may be visited: in all (about ten seconds), and for a single step.
 _IN_ALL = 60_000_000
 _LEAST_PER_STEP, _MOST_PER_STEP = 20_000, 4_000_000
-
-
-class _TooMuchWork(Exception):
-    pass
 
 
 class _Twice(NamedTuple):
@@ -37,7 +33,7 @@ def _unchanging(table: States) -> _Twice:
 
 def _combined(one: _Twice, other: _Twice, how: np.ufunc, allowance: int) -> _Twice:
     if len(one.probability) * len(other.probability) > allowance:
-        raise _TooMuchWork
+        raise TooManyStates
     values = how(one.values[:, :, None], other.values[:, None, :])
     return _Twice(values.reshape(2, -1), np.outer(one.probability, other.probability).ravel())
 
@@ -75,10 +71,21 @@ def _in_pair(pair: Pair, loads: Ticks, hours: Ticks, pulse: Pulse) -> Floats:
     own, theirs = loads[[hours - 1, hours]], pair.series[[hours - 1, hours]]
     begun = np.zeros(len(hours))
     for limit, chance in zip(pair.tie.values.tolist(), pair.tie.probability.tolist(), strict=True):
-        for rows, spare, weights in pair.windows(theirs.min(axis=0), theirs.max(axis=0) + limit):
+        for rows, spare, weights in pair.windows(theirs.min(axis=0), theirs.max(axis=0) + limit, pulse):
             needs = own[:, rows, None] - (spare - theirs[:, rows, None]).clip(0, limit)
             begun[rows] += chance * _begun(pair.capacity, needs, weights[PROBABILITY])
-            pulse(rows.start / len(hours))
+    return begun
+
+
+def _one_by_one(
+    capacity: States, loads: Ticks, neighbours: Sequence[Neighbour], hours: Ticks, pulse: Pulse
+) -> Floats:
+    allowance = min(max(_IN_ALL // len(hours), _LEAST_PER_STEP), _MOST_PER_STEP)
+    begun = np.empty(len(hours))
+    for done, hour in enumerate(hours.tolist()):
+        help_ = _help(neighbours, hour, allowance)
+        begun[done] = _begun(capacity, loads[[hour - 1, hour], None] - help_.values, help_.probability)
+        pulse(done / len(hours))
     return begun
 
 
@@ -93,16 +100,13 @@ def losses_begun(
     series = np.array([loads, *hourly_loads(neighbours)])
     changes = series - np.roll(series, 1, axis=1)
     hours = np.flatnonzero((changes > 0).any(axis=0) & (changes < 0).any(axis=0) & (loss > 0))
-    if len(hours) and (pair := Pair.among(capacity, neighbours)):
-        begun[hours] = _in_pair(pair, loads, hours, pulse)
-    elif len(hours):
-        allowance = min(max(_IN_ALL // len(hours), _LEAST_PER_STEP), _MOST_PER_STEP)
-        # The riskiest hours have the most states, so if the work is too much, that shows at once.
-        for done, hour in enumerate(hours[np.argsort(-loss[hours])].tolist()):
-            try:
-                help_ = _help(neighbours, hour, allowance)
-            except _TooMuchWork:
-                return math.nan
-            begun[hour] = _begun(capacity, loads[[hour - 1, hour], None] - help_.values, help_.probability)
-            pulse(done / len(hours))
+    # The riskiest hours have the most states, so if the work is too much, that shows at once.
+    hours = hours[np.argsort(-loss[hours])]
+    try:
+        if len(hours) and (pair := Pair.among(capacity, neighbours)):
+            begun[hours] = _in_pair(pair, loads, hours, pulse)
+        elif len(hours):
+            begun[hours] = _one_by_one(capacity, loads, neighbours, hours, pulse)
+    except TooManyStates:
+        return math.nan
     return float(begun.sum())

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import reduce
+from functools import partial, reduce
 
-from confia.engine.generation.convolution import added
+from confia.engine.generation.convolution import Pulse, added, unheard
 from confia.engine.generation.states import States, Ticks, firm, smaller_of
 
 
@@ -26,15 +26,15 @@ class Neighbour:
     def load_at(self, hour: int) -> int:
         return 0 if self.series is None else int(self.series[hour])
 
-    def spare(self, help_: States, floor: int, ceiling: int) -> States:
+    def spare(self, help_: States, floor: int, ceiling: int, pulse: Pulse = unheard) -> States:
         """Capacity and help less the random load, held between two values."""
-        return added(self.capacity, added(self.load, help_), within=(floor, ceiling))
+        return added(self.capacity, added(self.load, help_, pulse), pulse, (floor, ceiling))
 
-    def offer(self, hour: int) -> States:
+    def offer(self, hour: int, pulse: Pulse = unheard) -> States:
         """The equivalent assisting unit: min(surplus, available tie capacity)."""
         load = self.load_at(hour)
-        surplus = self.spare(help_from(self.behind, hour), load, load + self.tie.highest).shifted(-load)
-        return smaller_of(surplus, self.tie)
+        surplus = self.spare(help_from(self.behind, hour, pulse), load, load + self.tie.highest, pulse)
+        return smaller_of(surplus.shifted(-load), self.tie)
 
 
 def everyone(neighbours: Sequence[Neighbour]) -> Iterator[Neighbour]:
@@ -55,8 +55,10 @@ def hourly_loads(neighbours: Sequence[Neighbour]) -> list[Ticks]:
     return [area.series for area in everyone(neighbours) if area.series is not None]
 
 
-def help_from(neighbours: Sequence[Neighbour], hour: int = 0) -> States:
-    return reduce(added, [neighbour.offer(hour) for neighbour in neighbours] or [firm()])
+def help_from(neighbours: Sequence[Neighbour], hour: int = 0, pulse: Pulse = unheard) -> States:
+    return reduce(
+        partial(added, pulse=pulse), [neighbour.offer(hour, pulse) for neighbour in neighbours] or [firm()]
+    )
 
 
 def knows_frequency(neighbours: Sequence[Neighbour]) -> bool:

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from confia.engine.generation.convolution import Pulse, added
+from confia.engine.generation.convolution import Pulse, TooManyStates, added, unheard
 from confia.engine.generation.network import Neighbour, help_from, hourly_loads, without_rates
 from confia.engine.generation.states import INCREMENT, PROBABILITY, Floats, States, Ticks
 
@@ -16,11 +16,10 @@ LOSS, FREQUENCY, SHORTFALL = range(3)
 
 # Small enough for the processor's cache.
 _CELLS_AT_ONCE = 50_000
-
-
-def slices(rows: int, width: int) -> Iterator[slice]:
-    height = max(1, _CELLS_AT_ONCE // width)
-    return (slice(start, start + height) for start in range(0, rows, height))
+# Loads times states of the help that one pass may visit: some ten seconds of work.
+_MOST_CELLS = 200_000_000
+# Hours times the square of those states, when each hour takes a convolution of its own: a few minutes.
+_MOST_PRODUCTS = 50_000_000_000
 
 
 def unaided(capacity: States, loads: Ticks) -> Floats:
@@ -45,15 +44,18 @@ def averaged(risk: Floats, weights: Floats) -> Floats:
     )
 
 
-def _aided(capacity: States, loads: Ticks, help_: States) -> Floats:
+def _aided(capacity: States, loads: Ticks, help_: States, pulse: Pulse = unheard) -> Floats:
     if len(help_) == 1:
         return unaided(capacity, loads - help_.lowest)
     distinct, places = np.unique(loads, return_inverse=True)
-    parts = [
-        averaged(unaided(capacity, distinct[rows, None] - help_.values), help_.weights)
-        for rows in slices(len(distinct), len(help_))
-    ]
-    return np.hstack(parts)[:, places.reshape(loads.shape)]
+    if len(distinct) * len(help_) > _MOST_CELLS:
+        raise TooManyStates
+    risk, height = np.empty((3, len(distinct))), 1 + _CELLS_AT_ONCE // len(help_)
+    for start in range(0, len(distinct), height):
+        needs = distinct[start : start + height, None] - help_.values
+        risk[:, start : start + height] = averaged(unaided(capacity, needs), help_.weights)
+        pulse(start / len(distinct))
+    return risk[:, places.reshape(loads.shape)]
 
 
 class Pair:
@@ -73,14 +75,20 @@ class Pair:
                     return Pair(capacity, others, neighbour, neighbour.series)
         return None
 
-    def windows(self, low: Ticks, high: Ticks) -> Iterator[tuple[slice, Ticks, Floats]]:
+    def windows(self, low: Ticks, high: Ticks, pulse: Pulse) -> Iterator[tuple[Ticks, Ticks, Floats]]:
         """For some rows at a time, the neighbour's states from `low` to `high`; the ends take the rest."""
         spare = self.spare
         starts = np.searchsorted(spare.values, low, side="right")
-        width = int((np.searchsorted(spare.values, high) - starts).max(initial=0))
-        values = np.pad(spare.values, (1, width + 1), mode="edge")
-        weights = np.pad(spare.weights[:2], ((0, 0), (1, width + 1)))
-        for rows in slices(len(low), width + 2):
+        widths = np.maximum(np.searchsorted(spare.values, high) - starts, 0)
+        if widths.sum() > _MOST_CELLS:
+            raise TooManyStates
+        values = np.pad(spare.values, (1, widths.max() + 1), mode="edge")
+        weights = np.pad(spare.weights[:2], ((0, 0), (1, widths.max() + 1)))
+        waiting = np.argsort(-widths, kind="stable")
+        while len(waiting):
+            pulse(1 - len(waiting) / len(low))
+            width = int(widths[waiting[0]])
+            rows, waiting = np.split(waiting, [1 + _CELLS_AT_ONCE // (width + 2)])
             start = starts[rows]
             stop = np.minimum(start + width, len(spare))
             at = start[:, None] + np.arange(width + 2)
@@ -93,11 +101,11 @@ class Pair:
     def risk(self, loads: Ticks, pulse: Pulse) -> Floats:
         (own, theirs), places = np.unique([loads, self.series], axis=1, return_inverse=True)
         risk = np.empty((3, len(own), len(self.tie)))
-        for state, limit in enumerate(self.tie.values.tolist()):
-            for rows, spare, weights in self.windows(theirs, theirs + limit):
+        # The widest window goes first, so that too much work is refused before any is done.
+        for state, limit in reversed(list(enumerate(self.tie.values.tolist()))):
+            for rows, spare, weights in self.windows(theirs, theirs + limit, pulse):
                 help_ = (spare - theirs[rows, None]).clip(0, limit)
                 risk[:, rows, state] = averaged(unaided(self.capacity, own[rows, None] - help_), weights)
-                pulse((state + rows.start / len(own)) / len(self.tie))
         return averaged(risk, self.tie.weights)[:, places.ravel()]
 
 
@@ -111,7 +119,7 @@ def risk_of(capacity: States, loads: Ticks, neighbours: Sequence[Neighbour], pul
     """`loads` has a row for each load to try and a column for each hour, and so has the risk."""
     series = hourly_loads(neighbours)
     if not series:
-        return _aided(capacity, loads, help_from(neighbours))
+        return _aided(capacity, loads, help_from(neighbours, 0, pulse), pulse)
     if pair := Pair.among(capacity, neighbours):
         return np.stack([pair.risk(row, pulse) for row in loads], axis=1)
     alike: dict[tuple[int, ...], list[int]] = {}
@@ -119,6 +127,9 @@ def risk_of(capacity: States, loads: Ticks, neighbours: Sequence[Neighbour], pul
         alike.setdefault(tuple(theirs), []).append(hour)
     risk, neighbours = np.empty((3, *loads.shape)), without_rates(neighbours)
     for done, hours in enumerate(alike.values()):
-        risk[:, :, hours] = _aided(capacity, loads[:, hours], help_from(neighbours, hours[0]))
+        help_ = help_from(neighbours, hours[0])
+        if len(alike) > 1 and len(alike) * len(help_) ** 2 > _MOST_PRODUCTS:
+            raise TooManyStates
+        risk[:, :, hours] = _aided(capacity, loads[:, hours], help_)
         pulse(done / len(alike))
     return risk

@@ -55,8 +55,8 @@ def refusing_too_many_states() -> Iterator[None]:
         yield
     except TooManyStates:
         text = message(
-            "A table would have over {limit:,} states, because of the decimals in capacities or loads. "
-            "Round it with --round-mw 1, or with a larger step.",
+            "The decimals in capacities or loads make too many states; a table may have {limit:,}. "
+            "Use --round-mw 1 or a larger step, and fewer decimals in the load levels.",
             limit=MAX_STATES,
         )
         raise DataError(text) from None

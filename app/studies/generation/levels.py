@@ -52,7 +52,7 @@ def _peak_levels(peaks: NDArray[np.float64], options: Options) -> list[_Level]:
     if options["edges"]:
         edges = np.array(_edges(options["edges"]))
     else:
-        edges = np.linspace(peaks.min(), peaks.max(), options["intervals"], endpoint=False)
+        edges = np.sort(peaks)[np.arange(options["intervals"]) * len(peaks) // options["intervals"]]
     interval = np.searchsorted(edges, peaks, side="right") - 1
     found = {at: peaks[interval == at] for at in np.unique(interval)[::-1]}
     return [_Level(float(edges[at]), len(days), float(days.mean())) for at, days in found.items()]
@@ -93,7 +93,8 @@ def _doubts(
 def calculate(data: CheckedCase, options: Options, progress: Progress) -> Result:
     recorded = np.array(data.texts("daily_load", "area"))
     all_peaks, all_lows = (data.numbers("daily_load", key) for key in ("peak_mw", "low_mw"))
-    names = list(dict.fromkeys(recorded[~np.isnan(all_peaks)].tolist()))
+    with_peaks = set(recorded[~np.isnan(all_peaks)].tolist())
+    names = [name for name in dict.fromkeys(recorded.tolist()) if name in with_peaks]
     if not names:
         text = message("There is no recorded peak. Add the daily peaks and lows.")
         raise DataError([data.problem("daily_load", None, None, text)])

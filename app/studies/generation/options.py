@@ -126,7 +126,7 @@ EDGES = Option(
     "edges",
     N_("Interval edges"),
     N_("MW"),
-    N_("The loads at which intervals begin, such as 280 320 340. If empty, the intervals are equally wide."),
+    N_("The loads at which intervals begin, such as 280 320 340. If empty, all have about as many days."),
     type=Type.TEXT,
     asked=True,
 )
@@ -136,7 +136,7 @@ LEVELS_OPTIONS = (
     Option(
         "intervals",
         N_("Number of intervals"),
-        help=N_("Into how many equal parts the range of the peaks is cut when no edges are given."),
+        help=N_("Into how many groups the peaks are sorted when no edges are given."),
         type=Type.INTEGER,
         at_least=1,
         at_most=1000,

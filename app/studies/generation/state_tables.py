@@ -115,12 +115,11 @@ class StateTables:
             return
         worst = _worst_hour(area, list(neighbours.values()))
         hour = worst or 0
-        for lender, neighbour in neighbours.items():
-            self._add_offer(lender, name, neighbour, worst)
-        help_ = help_from(list(neighbours.values()), hour)
+        offers = [self._add_offer(lender, name, neighbour, worst) for lender, neighbour in neighbours.items()]
+        help_ = _sum(*offers)
         if not isinstance(area, BandArea):
             title = _at(message("Outage table of {name} with assistance", name=name), worst)
-            top = area.fleet.installed + help_.highest
+            top = area.fleet.installed + sum(offer.highest for offer in offers)
             chart = _curve(q.OUTAGE, top - area.peak, message("reserve"))
             self._add(
                 "assisted_outage_table",
@@ -135,7 +134,7 @@ class StateTables:
             "assisted_margin_table", name, title, _sum(_margin(area.lending(firm(), ()), hour), help_)
         )
 
-    def _add_offer(self, lender: str, receiver: str, neighbour: Neighbour, worst: int | None) -> None:
+    def _add_offer(self, lender: str, receiver: str, neighbour: Neighbour, worst: int | None) -> States:
         group, hour = f"{lender}-{receiver}", worst or 0
         shown = worst if neighbour.is_hourly else None
         surplus = _sum(_margin(neighbour, hour), help_from(neighbour.behind, hour))
@@ -144,6 +143,7 @@ class StateTables:
         offer = neighbour.offer(hour)
         title = message("Assisting unit from {lender} to {receiver}", lender=lender, receiver=receiver)
         self._add("assisting_unit", group, _at(title, shown), offer, {q.OUTAGE: offer.highest})
+        return offer
 
 
 def _worst_hour(area: Area, neighbours: Sequence[Neighbour]) -> int | None:

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import confia
-from confia.engine.generation import convolution, load_steps, recursion
+from confia.engine.generation import convolution, load_steps, recursion, risk
 from confia.studies import runner
 from confia.studies.generation import build, state_tables
 from confia.studies.progress import Cancelled
@@ -139,6 +139,21 @@ def test_too_many_states_are_refused_until_rounded(monkeypatch):
     assert rounded.system == pytest.approx(confia.run(case, round_mw=2).system, rel=1e-4)
 
 
+@pytest.mark.parametrize("hourly", ["", "AB", "ABC"])
+def test_too_much_work_is_refused(monkeypatch, hourly):
+    areas = hourly or "AB"
+    loads = (
+        {"load_series": [row for area in areas for row in hours([4, 7], area)]}
+        if hourly
+        else steady(A=4, B=4)
+    )
+    ties = [tie("A", other, 9) for other in areas[1:]]
+    case = system(*(unit(5, area, count=3) for area in areas), ties=ties, **loads)
+    monkeypatch.setattr(risk, "_MOST_PRODUCTS" if len(areas) > 2 else "_MOST_CELLS", 1)
+    with pytest.raises(confia.DataError, match="--round-mw"):
+        confia.run(case)
+
+
 def test_long_tables_are_thinned_and_costly_ones_left_out(monkeypatch):
     case = reference.load("rts79-two-area")
     whole, thin = confia.run(case), confia.run(case, table_rows=20)
@@ -161,7 +176,7 @@ def test_the_outage_curve_marks_the_reserve():
 
 def test_the_required_reserve_accepts_a_risk_met_exactly():
     case = system(unit(10, count=2), **steady(A=5))
-    found = [confia.run(case, risk=risk)["reserves"]["A"]["required_reserve_mw"] for risk in (0.19, 0.01, 0)]
+    found = [confia.run(case, risk=most)["reserves"]["A"]["required_reserve_mw"] for most in (0.19, 0.01, 0)]
     assert found == [0, 10, 20]
 
 

@@ -25,7 +25,7 @@ def test_levels_complete_a_case_that_has_only_records():
     assert built.rows["areas"] == [("A", "4", "0.5")]
     assert built.rows["load_levels"] == [("A", "30.5", "2"), ("A", "20.5", "1"), ("A", "10", "1")]
     assert confia.run(built).system["lolp"] == pytest.approx(0.1)
-    assert applied(case, "levels", intervals=2, whole_mw=True).cells("load_levels", "load_mw") == ["27", "10"]
+    assert applied(case, "levels", intervals=2, whole_mw=True).cells("load_levels", "load_mw") == ["31", "15"]
 
 
 def test_levels_leave_other_areas_and_the_exposure_alone():
