@@ -107,7 +107,9 @@ def print_study(study: Study, table: str | None, everything: bool) -> None:
 
 
 def _hints(tables: list[ResultTable], width: int) -> Iterator[Text]:
-    hidden = dict.fromkeys(t.key for t in tables if not t.prominent or (len(t) > SHORT_ROWS and not t.whole))
+    hidden = dict.fromkeys(
+        t.key for t in tables if not t.prominent or (len(t) > SHORT_ROWS and not t.whole and not t.chart)
+    )
     if hidden:
         yield from paragraph(
             _("See all with --all, or one with --table: {keys}", keys=", ".join(hidden)), width, "dim"

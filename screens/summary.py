@@ -36,21 +36,17 @@ def index_lines(result: Result, width: int) -> Iterator[Text]:
     label_width, value_width, unit_width = (
         max((width_of(row[at]) for row in rows), default=0) for at in range(3)
     )
-    for label, value, unit, meaning in rows:
-        line = Text.assemble(
-            padded(label, label_width),
-            GAP,
-            (padded(value, value_width, right=True), "bold"),
-            " ",
-            padded(unit, unit_width),
+    indent = label_width + value_width + unit_width + 2 * len(GAP) + 1
+    meanings = [wrapped(row[3], width - indent, "") or [""] for row in rows]
+    if width - indent < 20 or max(map(len, meanings), default=0) > 2:
+        # Squeezed, they would hide the figures. The help and the reports have them.
+        meanings = [[""]] * len(rows)
+    for (label, value, unit, _meaning), (first, *more) in zip(rows, meanings, strict=True):
+        figure = (padded(value, value_width, right=True), "bold")
+        yield Text.assemble(
+            padded(label, label_width), GAP, figure, " ", padded(unit, unit_width), GAP, (first, "dim")
         )
-        if (room := width - line.cell_len - len(GAP)) >= 20:
-            first, *more = wrapped(meaning, room, "") or [""]
-            indent = " " * (line.cell_len + len(GAP))
-            yield line.append(GAP + first, "dim")
-            yield from (Text(indent + part, "dim") for part in more)
-        else:
-            yield line
+        yield from (Text(" " * indent + part, "dim") for part in more)
 
 
 def table_lines(table: ResultTable, width: int, most: int | None = None) -> Iterator[Text]:
@@ -68,7 +64,7 @@ def table_lines(table: ResultTable, width: int, most: int | None = None) -> Iter
     largest = max(sizes)
     for number, block in enumerate(blocks(table, rows, width)):
         room = min(20, width - block.width - len(GAP)) if largest > 0 and not number else 0
-        yield from (Text(line, "bold") for line in block.headings)
+        yield from (Text(line, "bold") for line in [""] * bool(number) + block.headings)
         for line, size in zip(block.rows, sizes, strict=True):
             drawn = bar(size / largest, room) if room >= 5 else ""
             yield Text.assemble(padded(line, block.width), GAP, (drawn, "cyan")) if drawn else Text(line)
@@ -97,7 +93,9 @@ def summary_sections(result: Result, width: int, most: int | None) -> Iterator[I
     if result.indices:
         yield [Text(_("System indices"), HEADING), *index_lines(result, width)]
     for table in result.tables:
-        if table.prominent:
+        if table.prominent and table.chart and table.chart.style == "bars" and most is not None:
+            yield [Text(show(table.title), HEADING), *chart_lines(table, width)]
+        elif table.prominent:
             yield table_lines(table, width, None if table.chart and len(table) <= 40 else most)
             yield chart_lines(table, width)
 

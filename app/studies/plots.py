@@ -58,8 +58,9 @@ def plot_of(table: ResultTable, chart: Chart) -> Plot | None:
         shown = shown[np.linspace(0, len(shown) - 1, min(len(shown), _MOST_POINTS)).round().astype(int)]
         x, y = xs[shown], ys[shown]
         if chart.style == "steps":
-            # A value holds from the x before it up to its own, as Pr(outage ≥ x) does.
-            x, y = np.repeat(x, 2)[:-1], np.repeat(y, 2)[1:]
+            # Pr(outage ≥ x) falls just after each x, and Pr(margin ≤ x) rises at it.
+            x, y = np.repeat(x, 2), np.repeat(y, 2)
+            x, y = (x[1:], y[:-1]) if len(y) and y[0] < y[-1] else (x[:-1], y[1:])
         if len(x):
             series.append(Series(columns[key], x, y))
     return Plot(chart, columns[chart.x], series, bool(log_y)) if series else None

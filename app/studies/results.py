@@ -49,6 +49,7 @@ class Chart:
 
     x: str
     ys: tuple[str, ...]
+    # With "bars", x is where each bar of a histogram starts.
     style: Literal["line", "steps", "bars"] = "line"
     log_y: bool = False
     # Vertical lines: (x, label).

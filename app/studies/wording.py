@@ -24,9 +24,9 @@ def show_number(value: float, digits: int = 5) -> str:
         return "0"
     if size < 1e-4 or size >= 1e12:
         return f"{value:.{digits - 1}e}"
-    if 0.999 < size < 1 - 1e-12:
+    if 0.999 < size < 1 - 1e-9:
         # An availability is read by what it lacks.
-        return f"{value:.{min(12, 3 - math.floor(math.log10(1 - size)))}f}"
+        return f"{value:.{min(9, 3 - math.floor(math.log10(1 - size)))}f}"
     text = f"{value:.{max(0, digits - 1 - math.floor(math.log10(size)))}f}"
     # Trailing zeros are significant in a rounded value, and noise in an exact one.
     return (

@@ -50,8 +50,8 @@ def xy_chart(plot: Plot) -> Element:
     xs = np.concatenate([*(series.xs for series in plot.series), [x for x, _ in plot.chart.marks]])
     ys = np.concatenate([*heights, [0] if is_bars else []])
     gaps = np.diff(np.unique(plot.series[0].xs))
-    half = (gaps.min() if len(gaps) else 1) / 2 if is_bars else 0
-    x_ticks, y_ticks = _ticks(xs.min() - half, xs.max() + half), _ticks(ys.min(), ys.max(), plot.log_y)
+    bar = (gaps.min() if len(gaps) else 1) if is_bars else 0
+    x_ticks, y_ticks = _ticks(xs.min(), xs.max() + bar), _ticks(ys.min(), ys.max(), plot.log_y)
     x_of, y_of = (
         _scale(x_ticks[0], x_ticks[-1], _LEFT, _RIGHT),
         _scale(y_ticks[0], y_ticks[-1], _BOTTOM, _TOP),
@@ -65,7 +65,7 @@ def xy_chart(plot: Plot) -> Element:
     for number, (series, height) in enumerate(zip(plot.series, heights, strict=True)):
         key = f"■ {series.quantity.heading}"
         shapes.append(tag("text", key, x=_LEFT + 210 * number, y=14, class_=f"axis fill{number % 3}"))
-        shapes += _series(series.xs, height, number % 3, half, x_of, y_of)
+        shapes += _series(series.xs, height, number % 3, bar, x_of, y_of)
     for number, (x, text) in enumerate(plot.chart.marks):
         side = {"x": x_of(x) - 5, "text_anchor": "end"} if x_of(x) > _WIDTH / 2 else {"x": x_of(x) + 5}
         shapes.append(tag("line", x1=x_of(x), x2=x_of(x), y1=_TOP, y2=_BOTTOM, class_="mark"))
@@ -73,15 +73,13 @@ def xy_chart(plot: Plot) -> Element:
     return picture(_WIDTH, _HEIGHT, plot.y_heading, *shapes)
 
 
-def _series(xs: Points, ys: Points, colour: int, half: float, x_of: Scale, y_of: Scale) -> Iterator[Element]:
+def _series(xs: Points, ys: Points, colour: int, bar: float, x_of: Scale, y_of: Scale) -> Iterator[Element]:
     points = [(x_of(x), y_of(y)) for x, y in zip(xs.tolist(), ys.tolist(), strict=True)]
-    if half:
-        width = 1.8 * (x_of(half) - x_of(0))
+    if bar:
+        width = 0.94 * (x_of(bar) - x_of(0))
         for x, y in points:
             top, bottom = sorted((y, y_of(0)))
-            yield tag(
-                "rect", x=x - width / 2, y=top, width=width, height=bottom - top, class_=f"fill{colour}"
-            )
+            yield tag("rect", x=x, y=top, width=width, height=bottom - top, class_=f"fill{colour}")
         return
     yield tag("polyline", points=" ".join(f"{x:.1f},{y:.1f}" for x, y in points), class_=f"line{colour}")
     if len(points) <= 40 and len(set(xs)) == len(xs):

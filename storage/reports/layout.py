@@ -12,6 +12,8 @@ from confia.studies.wording import show, visible
 
 GAP = "  "
 
+_NEVER_FOLDED = 8
+
 
 def heading_lines(column: Quantity, width: int, number: int | None = None) -> tuple[str, str]:
     """The label over the unit; a label wider than its cells is folded."""
@@ -21,7 +23,9 @@ def heading_lines(column: Quantity, width: int, number: int | None = None) -> tu
     if number is not None:
         words[:2] = [" ".join(words[:2])]
     folds = [(" ".join(words[:at]), " ".join(words[at:]).strip()) for at in range(len(words) - 1, 0, -1)]
-    return min(folds, key=lambda lines: max(width, *map(width_of, lines)), default=(label, unit))
+    return min(
+        folds, key=lambda lines: max(width, _NEVER_FOLDED, *map(width_of, lines)), default=(label, unit)
+    )
 
 
 @dataclass(frozen=True)

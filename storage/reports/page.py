@@ -62,7 +62,9 @@ def _article(study: Study) -> Iterator[Element]:
                 "section",
                 tag("h2", str(table.title)),
                 _chart(table),
-                _folded(table, _("Table"), table.prominent),
+                _folded(
+                    table, _("Table"), table.prominent and not (table.chart and table.chart.style == "bars")
+                ),
             )
     if study.case and study.case.kind == "distribution":
         yield tag("section", tag("h2", _("One-line diagram")), *feeder_diagram(study.case, result))
@@ -79,8 +81,10 @@ def _article(study: Study) -> Iterator[Element]:
 
 def _cards(result: Result) -> Iterator[Element]:
     for index in result.indices:
-        value = show(result.system.get(index.key), result.standard_error.get(index.key))
-        figure = tag("p", tag("b", value), " ", tag("span", _(index.unit)), class_="figure")
+        value, sign, error = show(
+            result.system.get(index.key), result.standard_error.get(index.key)
+        ).partition(" ± ")
+        figure = tag("p", tag("b", value), " ", tag("span", f"{sign}{error} {_(index.unit)}".strip()))
         yield tag("div", tag("h3", _(index.label)), figure, tag("p", _(index.help)), class_="card")
 
 
@@ -93,8 +97,9 @@ def _chart(table: ResultTable) -> Element | None:
     )
     if key is None:
         return None
-    names, values = table.data[table.columns[0].key], table.data[key]
-    bars = [(show(names[row]), values[row]) for row in table.ranking()[:_BARS] if values[row]]
+    names, values, types = table.data[table.columns[0].key], table.data[key], table.data.get("type")
+    rows = [row for row in table.ranking()[:_BARS] if values[row]]
+    bars = [(show(names[row]) + (f" ({show(types[row])})" if types else ""), values[row]) for row in rows]
     heading = next(column.heading for column in table.columns if column.key == key)
     return bar_chart(heading, bars) if len(bars) > 1 else None
 
