@@ -89,15 +89,18 @@ def remark_lines(result: Result, width: int, most: int | None) -> Iterator[Text]
 
 
 def summary_sections(result: Result, width: int, most: int | None) -> Iterator[Iterable[Text]]:
-    """System indices, then the main tables."""
-    if result.indices:
-        yield [Text(_("System indices"), HEADING), *index_lines(result, width)]
+    """System indices, then the main tables. Where a study proposes something, that comes first."""
+    indices = [Text(_("System indices"), HEADING), *index_lines(result, width)] if result.indices else []
+    if indices and not result.proposal:
+        yield indices
     for table in result.tables:
         if table.prominent and table.chart and table.chart.style == "bars" and most is not None:
             yield [Text(show(table.title), HEADING), *chart_lines(table, width)]
         elif table.prominent:
             yield table_lines(table, width, None if table.chart and len(table) <= 40 else most)
             yield chart_lines(table, width)
+    if result.proposal:
+        yield indices
 
 
 def problem_text(problem: Problem) -> str:

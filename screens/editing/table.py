@@ -144,7 +144,9 @@ class TableScreen(GridScreen[None]):
     def commands(self) -> list[Command]:
         end = Command("T", N_("end"), N_("End the new rows, or leave the table."), lambda rest: self._end())
         own = self._commands(self)
-        return [end, *own] if self.mode is not Mode.COMMANDS else [*own, end]
+        # In the footer it follows the manual's V, C, N and E.
+        own.insert(4 if self.mode is Mode.COMMANDS else 0, end)
+        return own
 
     def footer_keys(self) -> list[tuple[str, str]]:
         if self.mode is Mode.COMMANDS:

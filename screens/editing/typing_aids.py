@@ -65,8 +65,10 @@ def row_hint(opened: OpenCase, spec: TableSpec, line: str) -> Text:
 
 
 def table_help(spec: TableSpec, first: Column) -> list[Topic]:
+    """The cursor's column comes first."""
     entries: list[Topic] = [
         f"{first.heading}: {_(first.help)}",
+        *_codes(first),
         f"{_(spec.label)}: {_(spec.help)}",
     ]
     entries += [
@@ -81,6 +83,10 @@ def table_help(spec: TableSpec, first: Column) -> list[Topic]:
         )
     )
     for column in spec.columns:
-        if column.choices:
-            entries += [f"{column.heading}:", *((choice.code, _(choice.label)) for choice in column.choices)]
+        if column.choices and column is not first:
+            entries += [f"{column.heading}:", *_codes(column)]
     return entries
+
+
+def _codes(column: Column) -> list[Topic]:
+    return [(choice.code, _(choice.label)) for choice in column.choices]

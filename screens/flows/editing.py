@@ -90,9 +90,17 @@ async def case_menu(session: Session, opened: OpenCase) -> None:
                 Entry("D", _("Diagram"), _(_DIAGRAM), partial(_from_menu, session, opened, _diagram))
             )
         found.append(Entry("R", _("Run"), _(_RUN), partial(_from_menu, session, opened, _run)))
+        if opened.case.notes:
+            about = _("What was assumed when the case was read. Its results repeat it.")
+            found.append(Entry("N", _("Notes of the import"), about, partial(_notes, opened)))
         return [*found, Entry("T", _("End"), _("Everything is already stored."), None)]
 
     await Menu(opened.case.name, lambda: _("Which table?"), entries)
+
+
+async def _notes(opened: OpenCase) -> None:
+    if await confirm(_("Drop these notes, as they no longer hold?"), about=list(map(str, opened.case.notes))):
+        opened.stored.drop_notes()
 
 
 async def general_indco(session: Session) -> None:

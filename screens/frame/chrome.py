@@ -12,7 +12,7 @@ from confia.studies.spacing import padded, width_of
 from confia.studies.wording import visible
 
 _MESSAGE_LINES = 4
-_FOOTER_LINES = 2
+_FOOTER_LINES = 3
 
 
 def header(stack: Stack, width: int) -> Text:

@@ -1,5 +1,6 @@
 """One question on the input line. A wrong answer is explained, and the question stays."""
 
+import os
 from collections.abc import Callable, Iterable, Sequence
 from itertools import islice
 from typing import Any
@@ -25,7 +26,10 @@ def starting_with(typed: str, names: Iterable[str]) -> list[str]:
 
 
 def offers(words: Sequence[str]) -> Text:
-    return Text.assemble(("Tab: ", "dim"), (visible("  ".join(words)), "cyan")) if words else Text()
+    # Of paths, only the part after the folder that they share.
+    start = os.path.commonprefix([word[:-1] for word in words]).rfind(os.sep) + 1  # noqa: RUF071
+    shown = visible("  ".join(word[start:] for word in words))
+    return Text.assemble(("Tab: ", "dim"), (shown, "cyan")) if words else Text()
 
 
 def prompt_for(question: str, offered: str) -> str:

@@ -89,6 +89,11 @@ class StoredCase:
         if found != (self._revision,):
             self.reload()
 
+    def drop_notes(self) -> None:
+        with self._database.writing() as sql:
+            sql.execute("UPDATE cases SET notes = '[]' WHERE id = ?", (self._id,))
+        self.case.notes = ()
+
     def drafts(self, table: str) -> list[str]:
         with self._database.reading() as sql:
             found = sql.execute(f"SELECT lines FROM drafts WHERE {_ROWS}", (self._id, table)).fetchone()

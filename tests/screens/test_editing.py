@@ -1,4 +1,8 @@
+from dataclasses import replace
+
+from confia.locale import Message
 from confia.model.distribution import DEFAULT_INDCO
+from tests import reference
 from tests.screens.driver import application
 
 
@@ -125,3 +129,10 @@ def test_any_size_and_encoding_can_be_drawn():
         for size in ((1, 1), (10, 3), (25, 6), (300, 100), (80, 24)):
             app.resize(*size).press("Tab").type("d").press("Esc", "F1", "Esc")
         assert "Confia > epiclachima-d 1" in app.screen
+
+
+def test_the_notes_of_an_import_can_be_dropped(app):
+    app.workspace.cases.add(replace(reference.load("parallel-supply"), notes=(Message("Assumed."),)), "noted")
+    assert "Assumed." in app.type("m", "noted", "n", "n").screen
+    app.type("y")
+    assert app.workspace.cases.open("noted").case.notes == ()
