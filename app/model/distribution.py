@@ -103,6 +103,7 @@ SWITCHES = TableSpec(
             N_("h"),
             N_("From the fault until the device is opened, or the tie closed."),
             at_least=0,
+            spellings=("time", "tiempo", "tiempo de maniobra"),
         ),
         Column(
             "capacity_kva",

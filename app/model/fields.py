@@ -14,6 +14,7 @@ from confia.locale import LANGUAGES, Message, _, message, translate
 LARGEST_NUMBER = 1e15
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+_NOT_OF_NUMBERS = re.compile("[^0-9.eE+-]")
 _YES = {"1", "s", "si", "y", "yes", "true", "verdadero"}
 _NO = {"0", "n", "no", "false", "falso"}
 
@@ -39,6 +40,17 @@ def fold(text: str) -> str:
 def to_number(text: str) -> float:
     """The value of a cell, or NaN when it holds no plain number."""
     return float(text) if _NUMBER.fullmatch(text) else math.nan
+
+
+def plain_numbers(texts: set[str]) -> dict[str, float] | None:
+    """`to_number` for many cells at once, less the empty one; None unless all are numbers."""
+    texts = texts - {""}
+    if _NOT_OF_NUMBERS.search("".join(texts)):
+        return None
+    try:
+        return dict(zip(texts, map(float, texts), strict=True))
+    except ValueError:
+        return None
 
 
 def number_text(value: float) -> str:
@@ -133,6 +145,12 @@ class Field(Quantity):
         if self.type in (Type.TEXT, Type.IDS):
             return {}
         joined = "".join(texts)
+        if self.is_numeric and (values := plain_numbers(texts)):
+            # The acceptable numbers are an interval, so its ends speak for all.
+            ends = repr(min(values.values())), repr(max(values.values()))
+            are_whole = self.type is Type.NUMBER or all(map(float.is_integer, values.values()))
+            if are_whole and not any(map(self._number_fault, ends)):
+                return {}
         if self.type is Type.ID and "0" not in texts and joined.split() == [joined]:
             return {}
         return {text: fault for text in texts if text and (fault := self.fault(text))}

@@ -17,12 +17,15 @@ def _optional_rate(key: str, label: str, meaning: str) -> Column:
     return Column(key, label, PER_DAY, meaning, at_least=0, required=False)
 
 
+# Only areas with a two-level load need a row of their own.
+_ANY_AREA = Reference("areas", "area", must_exist=False)
 _AREA = Column(
     "area",
     N_("Area"),
     help=N_("The name of the area. Inside an area the network never fails."),
     type=Type.TEXT,
     spellings=("zone", "zona", "system", "sistema"),
+    refers=_ANY_AREA,
 )
 _NAME = Column(
     "name",
@@ -31,6 +34,7 @@ _NAME = Column(
     type=Type.TEXT,
     spellings=("unit", "unidad"),
 )
+_UNIT = replace(_NAME, refers=Reference("units", "name", must_exist=False))
 _COUNT = Column(
     "count",
     N_("Count"),
@@ -62,7 +66,7 @@ AREAS = TableSpec(
     label=N_("Areas"),
     help=N_("The low load and the exposure of each area whose load has two levels a day."),
     columns=(
-        _AREA,
+        replace(_AREA, refers=None),
         _megawatts("low_load_mw", N_("Low load"), N_("The constant load between peaks."), required=False),
         Column(
             "exposure",
@@ -94,8 +98,12 @@ TIES = TableSpec(
     label=N_("Ties"),
     help=N_("The lines between areas, usable both ways. A single area needs none."),
     columns=(
-        Column("from_area", N_("From area"), help=N_("The area at one end."), type=Type.TEXT),
-        Column("to_area", N_("To area"), help=N_("The area at the other end."), type=Type.TEXT),
+        Column(
+            "from_area", N_("From area"), help=N_("The area at one end."), type=Type.TEXT, refers=_ANY_AREA
+        ),
+        Column(
+            "to_area", N_("To area"), help=N_("The area at the other end."), type=Type.TEXT, refers=_ANY_AREA
+        ),
         _COUNT,
         _megawatts("capacity_mw", N_("Capacity"), N_("The capacity of each line.")),
         *RATE_COLUMNS,
@@ -110,7 +118,7 @@ UNIT_STATES = TableSpec(
     help=N_("Every state of the units that can run derated. Their rates in Units stay empty."),
     columns=(
         _AREA,
-        _NAME,
+        _UNIT,
         _megawatts("outage_mw", N_("Outage"), N_("The capacity that is out of service in this state.")),
         Column(
             "probability",
@@ -202,7 +210,7 @@ OUTAGE_RECORDS = TableSpec(
     label=N_("Outage records"),
     help=N_("Each unit's failures year by year, from which its rates can be estimated."),
     columns=(
-        _NAME,
+        _UNIT,
         Column("year", N_("Year"), help=N_("Each row stands for 8760 observed hours."), type=Type.INTEGER),
         Column(
             "failures",

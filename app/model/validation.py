@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from confia.locale import Message, message
 from confia.model.case import Case
-from confia.model.fields import Type, to_number
+from confia.model.fields import Type, plain_numbers, to_number
 from confia.model.problems import Problem
 from confia.model.tables import MAX_ROWS, Column, Reference, Row, TableSpec
 
@@ -110,7 +110,9 @@ class CheckedCase:
     def numbers(self, table: str, column: str, empty: float = np.nan) -> NDArray[np.float64]:
         """A new array of a number or flag column: `empty` for an empty cell, NaN for an unreadable one."""
         texts = self.texts(table, column)
-        values = {text: to_number(text) if text else empty for text in set(texts)}
+        distinct = set(texts)
+        values = plain_numbers(distinct) or {text: to_number(text) for text in distinct}
+        values[""] = empty
         return np.fromiter(map(values.__getitem__, texts), np.float64, len(texts))
 
     def rows_by(self, table: str, column: str) -> Mapping[str, int]:

@@ -15,10 +15,11 @@ from confia.screens.widgets.question import offers, starting_with
 
 def _candidates(opened: OpenCase, spec: TableSpec, column: Column) -> Iterator[str]:
     yield from (choice.code for choice in column.choices)
+    if column.type is Type.TEXT and spec.unique != (column.key,):
+        yield from dict.fromkeys(opened.case.cells(spec.key, column.key))
     if (reference := column.refers) is None:
-        if column.type is Type.TEXT and spec.unique != (column.key,):
-            yield from dict.fromkeys(opened.case.cells(spec.key, column.key))
-    elif reference.needed and opened.missing(spec):
+        return
+    if reference.needed and opened.missing(spec):
         yield from opened.missing(spec)
     else:
         target = opened.case.schema.table(reference.table)

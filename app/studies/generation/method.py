@@ -9,7 +9,7 @@ METHOD = Method(
     analyses=(
         Analysis(
             key="run",
-            label=N_("Calculate adequacy"),
+            label=N_("Generation adequacy"),
             help=N_("Probability, frequency and duration of loss of load, isolated and interconnected."),
             options=RUN_OPTIONS,
             calculate=adequacy.calculate,
@@ -30,6 +30,7 @@ METHOD = Method(
             help=N_("Builds the two-level load from recorded daily peaks and lows."),
             options=LEVELS_OPTIONS,
             calculate=levels.calculate,
+            proposes=True,
             reads=("daily_load",),
             examples=("ecuador-1986 --area north --edges 280,320,340",),
         ),
@@ -39,6 +40,7 @@ METHOD = Method(
             help=N_("Estimates the failure and repair rates of the units from their outage records."),
             options=(),
             calculate=rates.calculate,
+            proposes=True,
             reads=("outage_records",),
             examples=("ecuador-2005",),
         ),

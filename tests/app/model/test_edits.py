@@ -2,6 +2,8 @@ import random
 from contextlib import suppress
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import confia
 from confia.model import splicing
@@ -104,3 +106,8 @@ def test_any_edits_are_undone_and_redone_exactly(seed):
     assert editor.undo() is None
     for state in states[1:]:
         assert editor.redo() and case.rows == state
+
+
+@given(st.sets(st.text("0123456789.e-+_n ,", max_size=5), max_size=4), st.sampled_from(TRANSFORMERS.columns))
+def test_judging_cells_in_bulk_equals_judging_each(texts, column):
+    assert column.faults(texts) == {text: column.fault(text) for text in texts if text and column.fault(text)}
