@@ -48,7 +48,7 @@ class AcJudge:
 
     def _secure(self) -> None:
         """Redispatches the intact network if that clears its overloads. The programs keep the basis."""
-        network, point, one = self._network, self.base[np.zeros(1, np.intp)], np.ones((1, self._network.size))
+        network, point = self._network, self.base[np.zeros(1, np.intp)]
         before = self.flow.output(point)
         for attempt in range(_MOST_ROUNDS):
             found = violations(network, self.flow, point)
@@ -57,7 +57,7 @@ class AcJudge:
                 self.flow.held = point.start[0] < before[0] - NEGLIGIBLE_MW
                 return
             for loading in (_BASE_LOADING, 1.0):
-                [fix] = self._corrections(point, found, one, 0 * one, loading)
+                [fix] = self._corrections(point, found, 1.0, 0.0, loading)
                 if fix and not fix.shed.any():
                     break
             self._redispatch.remember()
@@ -88,6 +88,8 @@ class AcJudge:
     def judge(self, states: States) -> Verdict:
         network, count = self._network, len(states)
         point = self.solved(states)
+        if not point.solved.all():
+            self._rescue(point)
         demand = states.level[:, None] * network.buses.demand
         relief, for_flows, start = Relief(network, count), np.zeros_like(demand), point.start.copy()
         cause, place = np.zeros(count, np.intp), np.full(count, -1)
@@ -134,8 +136,32 @@ class AcJudge:
                 break
         return self._verdict(point, demand, cause, place, bottleneck)
 
+    def _rescue(self, point: Point) -> None:
+        """A collapse may be the dispatch's fault, so the overloads of a first iteration are redispatched."""
+        rows = np.flatnonzero(~point.solved)
+        rough, found = self._one_iteration(point.states[rows])
+        overloaded = np.flatnonzero(found.overload.any(axis=1))
+        if not len(overloaded):
+            return
+        rows, part = rows[overloaded], self._guess(rough.states[overloaded])
+        for at, fix in enumerate(self._corrections(rough[overloaded], found[overloaded], 1.0, 0.0, 1.0)):
+            if fix:
+                part.start[at] = fix.output
+        self.flow.solve(part, self._pulse)
+        point[rows[part.solved]] = part[part.solved]
+
+    def _one_iteration(self, states: States) -> tuple[Point, Violations]:
+        point = self._guess(states)
+        self.flow.iterate(point, Controls(self._network, point), 1)
+        return point, violations(self._network, self.flow, point)
+
     def _corrections(
-        self, point: Point, found: Violations, left: Floats, shed: Floats, loading: Floats | float
+        self,
+        point: Point,
+        found: Violations,
+        left: Floats | float,
+        shed: Floats | float,
+        loading: Floats | float,
     ) -> Iterator[Correction | None]:
         """`left` is the share of each load that voltage has spared, `shed` the MW shed for flows so far."""
         rating, near, far = loading * self._network.branches.rating, found.near, found.far
@@ -174,10 +200,8 @@ class AcJudge:
 
     def severity(self, states: States) -> Severity:
         """After one iteration from the intact solution."""
-        network, point = self._network, self._guess(states)
+        network, (point, found) = self._network, self._one_iteration(states)
         controls = Controls(network, point)
-        self.flow.iterate(point, controls, 1)
-        found = violations(network, self.flow, point)
         crossed = np.abs(np.where(found.reactive > 0, controls.qmax, controls.qmin))
         reactive = np.abs(found.reactive) / np.where(crossed > 0, crossed, BASE_MVA)
         voltage = found.low / network.buses.vmin + found.high / network.buses.vmax

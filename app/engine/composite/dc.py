@@ -46,10 +46,14 @@ class DcJudge:
         islands = find_islands(network, states.branches_out)
         supply, demand = supply_at_buses(network, states), states.level[:, None] * network.buses.demand
         if network.size <= MOST_BUSES:
-            shed, doubtful = self._screen.settle(states, islands, supply, demand)
+            shed, place, doubtful = self._screen.settle(states, islands, supply, demand)
         else:
-            shed, doubtful = np.zeros_like(demand), np.ones(len(states), bool)
-        cause, place = np.zeros(len(states), np.intp), np.full(len(states), -1)
+            shed, place, doubtful = (
+                np.zeros_like(demand),
+                np.full(len(states), -1),
+                np.ones(len(states), bool),
+            )
+        cause = np.zeros(len(states), np.intp)
         for row in np.flatnonzero(doubtful).tolist():
             self._pulse()
             net = (-demand[row], supply[row] - demand[row])

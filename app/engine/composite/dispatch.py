@@ -50,8 +50,8 @@ class Stack:
         rank = np.concatenate([0 * rank, 1 + rank, 1 + len(costs) + np.where(held, len(costs), rank)])
         self._cells = islands.number[:, np.tile(units.bus, 3)] * ranks + rank
         shedding = islands.sums(self._demand)
-        width = np.bincount(self._cells.ravel(), self._sizes.ravel(), len(shedding) * ranks)
-        width = width.astype(np.float64, copy=False).reshape(-1, ranks)
+        sums = np.bincount(self._cells.ravel(), self._sizes.ravel(), len(shedding) * ranks)
+        width = sums.astype(np.float64, copy=False).reshape(-1, ranks)
         width[:, 0] += islands.sums(self._infeed)
         width[:, -1] = shedding
         lowest = islands.sums(network.at_buses(self._floor, units.bus))

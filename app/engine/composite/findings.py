@@ -47,12 +47,20 @@ class Shortlist:
         scores = self._score(probability, failures.time, failures.shed)
         best = np.argsort(-scores, kind="stable")[:LISTED]
         best = best[scores[best] >= self._threshold]
-        numbers = (copies, probability, failures.time, failures.steps, failures.shed, failures.peak_shed)
         each = np.arange(len(components))
-        for at, values in zip(best, zip(*(n[best].tolist() for n in numbers), strict=True), strict=True):
+        for at in best.tolist():
             groups = tuple(np.repeat(each, down[at]).tolist())
-            cause, place = Cause(failures.cause[at]), int(failures.place[at])
-            self._entries[groups] = Contingency(groups, *values, cause, place)  # type: ignore[call-arg]
+            self._entries[groups] = Contingency(
+                groups,
+                float(copies[at]),
+                float(probability[at]),
+                float(failures.time[at]),
+                int(failures.steps[at]),
+                float(failures.shed[at]),
+                float(failures.peak_shed[at]),
+                Cause(failures.cause[at]),
+                int(failures.place[at]),
+            )
         if len(self._entries) > 2 * LISTED:
             kept = self.ranked()
             self._entries = {entry.groups: entry for entry in kept}

@@ -24,7 +24,7 @@ class Solver:
     inverse: NDArray[np.floating]
     z: Floats
     v: Floats
-    core: Floats
+    core: NDArray[np.floating]
     singular: Flags
 
     def __getitem__(self, rows: Flags) -> "Solver":
@@ -95,7 +95,7 @@ class SusceptanceMatrix:
         v[row, slot, start] = ratio
         v[row, slot, end] = -1
 
-        core = np.eye(rank) + v @ z.transpose(0, 2, 1)
+        core: NDArray[np.floating] = np.eye(rank) + v @ z.transpose(0, 2, 1)
         singular = np.full(count, self._singular)
         try:
             core = np.linalg.inv(core)

@@ -19,7 +19,8 @@ TOLERANCE_MVA = 1e-3
 # States that are solved leave the batch, and limits are enforced, after each pass.
 _ITERATIONS_IN_PASS = 3
 _MOST_PASSES = 40
-_LEAST_DAMPING = 0.1
+# The steps are halved after every second pass that comes no closer, and given up after this many.
+_MOST_SETBACKS = 7
 # Reactive outputs are judged against their limits once the mismatch is this small.
 _NEAR_MVA = 5.0
 # A bus that keeps leaving and regaining its set point ends at its limit.
@@ -122,28 +123,29 @@ class LoadFlow:
         )
 
     def solve(self, point: Point, pulse: Pulse) -> None:
-        """In place. A state that is not solved keeps the iterate that came closest."""
+        """In place. A state that is not solved keeps an iterate near the closest."""
         count = len(point.states)
         point.solved[:] = False
-        damping, closest = np.ones(count), np.full(count, np.inf)
+        setbacks, closest = np.zeros(count, np.intp), np.full(count, np.inf)
         switches = np.zeros(point.limited.shape, np.intp)
         rows = np.arange(count)
         for _ in range(_MOST_PASSES):
             pulse()
             part = point[rows]
             controls = Controls(self._network, part)
-            mismatch = self.iterate(part, controls, _ITERATIONS_IN_PASS, damping[rows, None])
-            better = mismatch < closest[rows]
+            mismatch = self.iterate(
+                part, controls, _ITERATIONS_IN_PASS, np.exp2(-(setbacks[rows, None] // 2))
+            )
             switched = self._enforce_limits(part, controls, (mismatch < _NEAR_MVA)[:, None], switches[rows])
             switches[rows] += switched
             changed = switched.any(axis=1)
             part.solved = (mismatch < self._tolerance) & ~changed
-            # A pass that made things worse is repeated with shorter steps.
-            kept = better | changed | part.solved
+            # The mismatch may rise for a while on its way down; a pass that multiplies it is taken back.
+            kept = (mismatch < 3 * closest[rows]) | changed | part.solved
             point[rows[kept]] = part[kept]
-            closest[rows[kept]] = np.where(changed, np.inf, mismatch)[kept]
-            damping[rows[~kept]] /= 2
-            rows = rows[~part.solved & (damping[rows] > _LEAST_DAMPING)]
+            setbacks[rows] += np.where(kept, (mismatch >= closest[rows]) & ~changed, 2)
+            closest[rows] = np.where(changed, np.inf, np.minimum(mismatch, closest[rows]))
+            rows = rows[~part.solved & (setbacks[rows] < _MOST_SETBACKS)]
             if not len(rows):
                 return
 

@@ -9,13 +9,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from confia.engine.composite.components import Components, Counts
-from confia.engine.composite.network import Floats, Ints
+from confia.engine.composite.neighbourhoods import Neighbourhoods
+from confia.engine.composite.network import Floats, Ints, Network
 
 REAL_SHARE = 0.15
-# The shares of the strata: the real system; units short; branches weak; both; all tilted to the least order
-# that is sampled; and, once there is something to learn from, its average and its patterns.
-_FIRST_SHARES = (REAL_SHARE, 0.1, 0.2, 0.4, 0.15)
-_LATER_SHARES = (REAL_SHARE, 0.05, 0.1, 0.2, 0.1, 0.1, 0.3)
+# The shares of the strata: neighbourhoods; the real system; units short; branches weak; both; all tilted to
+# the least order that is sampled; and, once there is something to learn from, its average and its patterns.
+_FIRST_SHARES = (0.35, REAL_SHARE, 0.05, 0.1, 0.25, 0.1)
+_LATER_SHARES = (0.25, REAL_SHARE, 0.04, 0.06, 0.13, 0.07, 0.05, 0.25)
 _MOST_PATTERNS = 150
 # States less likely than the LOLP by more than about e to this power are not worth seeking.
 _DEPTH = 4.0
@@ -53,13 +54,16 @@ def _tilted(
 
 
 class Proposal:
-    def __init__(self, components: Components, capacity: Floats, margin: float, least_order: int) -> None:
+    def __init__(
+        self, network: Network, components: Components, capacity: Floats, margin: float, least_order: int
+    ) -> None:
         """`capacity` is that of each group's units, and `margin` the MW that may be lost without shortage."""
         self._components, self._capacity, self._margin = components, capacity, margin
+        self._local = Neighbourhoods(network, components)
         real, sizes, down = components.log_odds, components.sizes, components.unavailability
         self._is_branch = np.arange(len(components)) >= components.unit_groups
         # One or two more branches are out, and one that seldom fails gets its turn too.
-        extra = min(1.5 / max(1, sizes @ self._is_branch), 0.4)
+        extra = min(1.5 / max(1, int(sizes @ self._is_branch)), 0.4)
         self._weak = np.where(self._is_branch, np.logaddexp(real, math.log(extra)), real)
         self._deep = _tilted(real, np.ones_like(down), sizes, least_order)
         # By the branches that are out: the sum of the states' scores, and of their scores times their counts.
@@ -99,15 +103,18 @@ class Proposal:
         )
         planned = np.array(_LATER_SHARES if self._patterns else _FIRST_SHARES)
         stratum = np.searchsorted(np.cumsum(planned), (np.arange(count) + 0.5) / count)
-        shares, member = np.bincount(stratum, minlength=len(planned)) / count, stratum.copy()
+        shares, member = np.bincount(stratum, minlength=len(planned)) / count, stratum - 1
         if self._patterns:
             learnt, parts = self._learnt()
             last = stratum == len(planned) - 1
             member[last] += random.choice(len(parts), last.sum(), p=parts)
             members, shares = np.vstack([members, learnt]), np.concatenate([shares[:-1], shares[-1] * parts])
-        trials = random.random((count, sizes.sum())) < np.repeat(_chance(members), sizes, axis=1)[member]
+        chances, local = _chance(members)[member], stratum == 0
+        chances[local] = _chance(self._local.pick(random, int(local.sum())))
+        trials = random.random((count, sizes.sum())) < np.repeat(chances, sizes, axis=1)
         down = np.add.reduceat(trials, np.cumsum(sizes) - sizes, axis=1, dtype=np.int32)
         logs = down @ members.T - np.logaddexp(0, members) @ sizes
-        highest = logs[:, shares > 0].max(axis=1, keepdims=True)
-        mixture = np.exp(logs[:, shares > 0] - highest) @ shares[shares > 0]
-        return Draw(down, np.exp(logs[:, 0] - highest[:, 0]) / mixture, stratum)
+        # Each member's probability over the real one.
+        logs = np.column_stack([self._local.log_ratio(down), logs - logs[:, :1]])
+        highest = logs.max(axis=1)
+        return Draw(down, np.exp(-highest) / (np.exp(logs - highest[:, None]) @ shares), stratum)

@@ -25,6 +25,7 @@ _STATES_PER_SAMPLE = 2
 # Sampling gives up on finding any failure after this many times its least number of samples.
 _PATIENCE = 3
 _FIRST_ROUND, _ROUND_CELLS = 1000, 1_000_000
+_UNSEEN_DRAWS = 3
 _NOISE = 1e-9
 
 
@@ -70,19 +71,16 @@ class _Sampler:
         self._memory = Memory(system, executor)
         intact = np.array([exact.intact.time[0], exact.intact.shed[0]]) if exact.intact else np.zeros(2)
         self._shortage = shortage = Shortage(system.network, components, _losses(system, executor), intact)
-        self._proposal = Proposal(components, shortage.capacity, shortage.margin, order + 1)
+        self._proposal = Proposal(system.network, components, shortage.capacity, shortage.margin, order + 1)
         self._rest = components.probability_above(order)
         low = [components.counted(part) for k in range(order + 1) for part in components.listed(k, 256)]
         self._control = shortage.mean() - sum(
             components.probability(down) @ shortage.of(down) for down in low
         )
-        # The rate at which the typical outage is repaired, which a few brief ones can make high.
-        outages = components.sizes * components.unavailability * components.repair_rate
-        self._quick_repair = float(np.average(components.repair_rate, weights=outages))
         self.samples = 0
         # Weighted sums over the samples, without the control.
-        lists = {"worst": exact.findings.worst, "unsolved": exact.findings.unsolved}
-        self._sums = replace(Findings.empty(size, len(components)), **lists)
+        self._sums = Findings.empty(size, len(components))
+        self._sums.worst, self._sums.unsolved = exact.findings.worst, exact.findings.unsolved
         # Of the weighted excess: its sum, its squared deviations within strata, and its largest size.
         self._excess, self._deviations, self._largest = np.zeros(4), np.zeros((4, 4)), np.zeros(4)
         # Sums of the weighted shedding y and of each bus's part in it: y², y·part and part².
@@ -152,10 +150,11 @@ class _Sampler:
         rest = np.maximum(self._control + self._excess / count, 0)
         rest[[LOLP, CYCLING]] = np.minimum(rest[[LOLP, CYCLING]], self._rest)
         # Weighted samples have long tails, which a sample's variance understates. So it allows for one more
-        # draw like the largest, and claims nothing about what is rarer than one draw in the whole sample.
+        # draw like the largest, and claims nothing about what is rarer than a few draws of the sample.
         covariance = (self._deviations + np.diag(self._largest**2)) / count**2
-        unseen = rest / count
-        unseen[LOLF] = max(unseen[LOLF], unseen[LOLP] * self._quick_repair * (rest[LOLF] > 0))
+        unseen = (
+            _UNSEEN_DRAWS * np.where(self._largest > 0, np.abs(self._excess) / count, rest / count) / count
+        )
         covariance[np.diag_indices(4)] = np.maximum(np.diag(covariance), unseen**2)
         # Buses, causes and components share the system's estimate as they share the plain sample.
         scale = np.divide(rest, sums.system, out=np.zeros(4), where=sums.system > 0)

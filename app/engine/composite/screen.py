@@ -8,7 +8,7 @@ import numpy as np
 
 from confia.engine.composite.islands import Islands
 from confia.engine.composite.linear import Solver, SusceptanceMatrix
-from confia.engine.composite.network import BASE_MVA, NEGLIGIBLE_MW, Flags, Floats, Network, States
+from confia.engine.composite.network import BASE_MVA, NEGLIGIBLE_MW, Flags, Floats, Ints, Network, States
 from confia.engine.composite.programs import Program, flows, injections
 from confia.engine.composite.verdict import supply_at_buses
 
@@ -65,15 +65,15 @@ class Screen:
 
     def settle(
         self, states: States, islands: Islands, supply: Floats, demand: Floats
-    ) -> tuple[Floats, Flags]:
-        """The shedding of the trials, and the states for which no trial is feasible."""
+    ) -> tuple[Floats, Ints, Flags]:
+        """The shedding of the trials, their busiest branches, and the states for which none is feasible."""
         network, branches = self._network, self._network.branches
         ratings = np.where(states.branches_out, 0, branches.rating)
         outlet = network.at_buses(ratings, branches.start) + network.at_buses(ratings, branches.end)
         # A bus cannot send out more than its branches carry, so shedding there helps only up to a point.
         usable = np.minimum(supply, demand + outlet)
         lack, shed = np.maximum(islands.total(demand - usable), 0), np.zeros_like(demand)
-        short = lack.any(axis=1)
+        short = np.flatnonzero(lack.any(axis=1))
         most = np.minimum(demand[short], demand[short] + outlet[short] - usable[short])
         shed[short] = _even_shares(lack[short], demand[short], most, islands[short])
         served = demand - shed
@@ -83,16 +83,18 @@ class Screen:
         output += room * _ratio(missing, islands.total(room))
 
         doubtful, rows, out = np.ones(len(states), bool), np.arange(len(states)), states.branches_out
-        solver = self.solver(out, islands)
+        solver, busiest = self.solver(out, islands), np.full(len(states), -1)
         for _ in range(_MOST_SHIFTS):
             flow, balanced = self.flows(solver, out, islands, output - served[rows])
             overloaded = (np.abs(flow) > branches.rating + ROUNDING_MW).any(axis=1)
             doubtful[rows] = overloaded | ~balanced
+            if flow.size:
+                busiest[rows] = (np.abs(flow) / branches.rating).round(9).argmax(axis=1)
             if not (again := overloaded & balanced).any():
                 break
             rows, out, islands, solver = rows[again], out[again], islands[again], solver[again]
             output = self._shifted(solver, islands, flow[again], output[again], usable[rows])
-        return shed, doubtful
+        return shed, busiest, doubtful
 
     def _shifted(
         self, solver: Solver, islands: Islands, flow: Floats, output: Floats, usable: Floats

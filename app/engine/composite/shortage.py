@@ -39,7 +39,7 @@ class Shortage:
         installed = network.units.capacity.sum()
         self.margin = float(installed - curve.levels[0] * load)
         # By cells of lost capacity: the share of the time that is short, and the mean MW short.
-        left = np.maximum(installed - step * np.arange(self._cells @ components.sizes + 1), 0)
+        left = np.maximum(installed - step * np.arange(int(self._cells @ components.sizes) + 1), 0)
         steps = np.searchsorted(-curve.levels * load, -left - NEGLIGIBLE_MW)
         self._time = curve.time_above[steps]
         self._shed = load * curve.energy_above[steps] - left * self._time

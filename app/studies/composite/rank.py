@@ -91,15 +91,13 @@ def calculate(data: CheckedCase, options: Options, progress: Progress) -> Result
     }
     counts = {
         _RANKED: total,
-        _OVERLOADING: ranking.active,
-        _VIOLATING: ranking.reactive,
-        _SPLITTING: ranking.splits,
+        _OVERLOADING: int(np.count_nonzero(ranking.active)),
+        _VIOLATING: int(np.count_nonzero(ranking.reactive)),
+        _SPLITTING: int(np.count_nonzero(ranking.splits)),
     }
     if system.flow == "dc":
         del columns[_PI_VQ], columns[_RANK_VQ], counts[_VIOLATING]
     result.indices = tuple(counts)
-    result.system = {index.key: int(np.count_nonzero(flags)) for index, flags in counts.items()} | {
-        _RANKED.key: total
-    }
+    result.system = {index.key: count for index, count in counts.items()}
     result.tables.insert(0, ResultTable.of("ranking", message("Most severe contingencies"), columns))
     return result

@@ -23,7 +23,7 @@ def perform(system: System, task: Task[T], batch: Counts) -> T:
 def serve() -> None:
     """Answers the requests of the process that started this one, until that closes the pipe or dies."""
     requests, answers = sys.stdin.buffer, sys.stdout.buffer
-    while requests.peek(1):  # type: ignore[attr-defined]
+    while requests.peek(1):  # type: ignore[union-attr]
         try:
             answer: object = perform(*pickle.load(requests))
         except Exception as error:

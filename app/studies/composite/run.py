@@ -136,7 +136,7 @@ def _enumerated(grid: Grid, system: System, executor: Executor, options: Options
 
 def _standard_errors(estimate: Estimate, duration: float | None) -> dict[Quantity, float | None]:
     def error(combination: Floats) -> float:
-        return math.sqrt(max(combination @ estimate.covariance @ combination, 0))
+        return math.sqrt(max(float(combination @ estimate.covariance @ combination), 0))
 
     each = np.eye(4)
     lolp, epns, frequency = each[measures.LOLP], each[measures.EPNS], tables.frequency_with_load(each)
@@ -151,7 +151,7 @@ def _standard_errors(estimate: Estimate, duration: float | None) -> dict[Quantit
     }
     if duration is not None:
         # A ratio, by the delta method.
-        errors[q.DURATION] = error(HOURS_PER_YEAR * lolp - duration * frequency) / (
+        errors[q.DURATION] = error(HOURS_PER_YEAR * lolp - duration * frequency) / float(
             frequency @ estimate.findings.system
         )
     return errors

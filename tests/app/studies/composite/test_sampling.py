@@ -1,0 +1,109 @@
+import numpy as np
+import pytest
+from pytest import approx
+
+import confia
+from confia.engine.composite import sampling
+from tests import reference
+from tests.app.studies.composite.networks import case_of, stressed, tables_of, two_buses
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+KEYS = ("lolp", "epns_mw", "lolf_per_yr", "duration_h")
+
+
+@pytest.fixture
+def hardly_enumerated(monkeypatch):
+    """Leaves all but the intact state to the sampling, which on a small system would have little to do."""
+    monkeypatch.setattr(sampling, "_ENUMERATED", 1)
+
+
+def deviations(results, exact):
+    """In standard errors."""
+    return np.array([[(r.system[key] - exact[key]) / r.standard_error[key] for key in KEYS] for r in results])
+
+
+@pytest.mark.parametrize(
+    ("seed", "options"), [(18, {}), (20, {"scope": "transmission"}), (15, {"scope": "generation"}), (26, {})]
+)
+@pytest.mark.usefixtures("hardly_enumerated")
+def test_standard_errors_are_calibrated(seed, options):
+    case = case_of(stressed(seed))
+    exact = confia.run(case, order=99, **options)
+    results = [confia.run(case, seed=at, max_samples=2000, **options) for at in range(8)]
+    errors = deviations(results, exact.system)
+    assert 0.4 < np.sqrt((errors**2).mean()) < 1.5
+    assert np.abs(errors).max() < 4
+    for bus, wanted in exact["buses"].items():
+        for obtained in (result["buses"][bus] for result in results):
+            assert obtained["epns_mw"] == approx(
+                wanted["epns_mw"], abs=4.5 * obtained["epns_error_mw"] + 1e-9
+            )
+
+
+def test_rare_network_failures_reach_the_target_with_honest_errors():
+    case = reference.load("rts79-composite")
+    exact = confia.run(case, order=4, scope="transmission").system
+    results = [confia.run(case, seed=seed, scope="transmission") for seed in range(2)]
+    assert np.abs(deviations(results, exact)).max() < 3.5
+    for result in results:
+        assert result.standard_error["lolf_per_yr"] <= 0.01 * result.system["lolf_per_yr"]
+        assert result.system["samples"] < 50_000
+
+
+def test_cuts_of_a_branch_and_the_units_behind_it_are_found():
+    # Two of the three units at bus 7 with L12 or L13 add 0.005 to the frequency, and plain draws miss them.
+    # The figure is the mean of 40 seeds, ± 0.0003.
+    case = reference.load("rts79-composite")
+    results = [confia.run(case, seed=seed) for seed in range(2)]
+    for result in results:
+        assert result.system["lolf_per_yr"] == approx(19.6304, abs=3.5 * result.standard_error["lolf_per_yr"])
+        assert result.standard_error["lolf_per_yr"] < 0.01
+
+
+@pytest.mark.usefixtures("hardly_enumerated")
+def test_ac_sampling_agrees_with_ac_enumeration():
+    case = reference.load("rbts-composite")
+    exact = confia.run(case, flow="ac", order=4, scope="transmission").system
+    result = confia.run(case, flow="ac", max_samples=2000, scope="transmission")
+    assert np.abs(deviations([result], exact)).max() < 3.5
+
+
+def test_a_seed_repeats_and_the_parts_add_up():
+    case = reference.load("rbts-composite")
+    first, again, other = (confia.run(case, seed=seed, max_samples=1000).to_dict() for seed in (1, 1, 2))
+    assert first == again
+    assert first["system"] != other["system"]
+    for table in ("buses", "causes"):
+        assert sum(row["eens_mwh"] for row in first[table].values()) == approx(first["system"]["eens_mwh"])
+    assert all(0 <= row["lolp"] <= first["system"]["lolp"] for row in first["buses"].values())
+
+
+def test_the_sample_cap_is_kept_and_reported():
+    result = confia.run(reference.load("rts79-composite"), load_scale=0.75, max_samples=1050)
+    assert result.system["samples"] == 1050
+    assert "--max-samples" in str(result.warnings[0])
+
+
+def test_a_system_that_never_fails_stops_early():
+    tables = tables_of(reference.load("rts79-composite"))
+    tables["generators"] += [{"name": f"spare {bus}", "bus": bus, "capacity_mw": 400} for bus in range(1, 25)]
+    result = confia.run(case_of(tables))
+    assert (result.system["lolp"], result.system["duration_h"]) == (0, None)
+    assert result.system["samples"] < 30_000
+    assert "No failure was found" in str(result.notes[0])
+
+
+def test_a_system_that_always_fails_stops_early():
+    tables = tables_of(reference.load("rts79-composite"))
+    tables["buses"].append({"bus": "stranded", "load_mw": 1})
+    result = confia.run(case_of(tables), scope="transmission")
+    assert result.system["lolp"] == approx(1)
+    assert result.system["samples"] < 15_000
+
+
+def test_a_system_with_few_states_is_exact():
+    case = case_of(two_buses(units=(30, 30), lines=(40, 40)))
+    result = confia.run(case)
+    assert result.system["eens_mwh"] == approx(confia.run(case, order=4).system["eens_mwh"])
+    assert (result.system["samples"], result.standard_error["eens_mwh"]) == (0, 0)
