@@ -12,6 +12,9 @@ from confia.engine.distribution.tree import Tree
 # A share of a fault this small, left over by a chain of imperfect devices, is below rounding error.
 _NEGLIGIBLE = 1e-18
 
+# About 1 GB. It takes some 1,500 switches in one protection zone, each faster than the one after it.
+MAX_EXTRA_REACHES = 5_000_000
+
 
 class Reach(NamedTuple):
     """A fault interrupts the loads under `top`, less those under `lower`, at `rate` for `hours`."""
@@ -29,7 +32,7 @@ class Reach(NamedTuple):
 
 def climb(tree: Tree) -> Iterator[Reach]:
     """Moves all faults upstream together, to each device that clears them or isolates them sooner."""
-    always = (tree.clearing > 0) | tree.is_gate
+    always = (tree.clearing > 0) | tree.is_tapped
     is_device = always | np.isfinite(tree.isolating_h)
     device_above = nearest_above(tree.parent, is_device)
     urgency = np.where(always, -np.inf, tree.isolating_h)
@@ -53,6 +56,15 @@ def climb(tree: Tree) -> Iterator[Reach]:
         reach = Reach(fault, top, device_above[top], passing[goes_on], hours, opened)
 
 
+def overburdened_fault(tree: Tree) -> int:
+    """NONE, unless following the faults would exhaust memory; then, the element of one that goes furthest."""
+    room = MAX_EXTRA_REACHES + 3 * len(tree)
+    for reach in climb(tree):
+        if (room := room - len(reach.fault)) < 0:
+            return int(tree.element[reach.fault[-1]])
+    return NONE
+
+
 def all_reaches(tree: Tree) -> Reach:
     steps = list(climb(tree))
     if not steps:
@@ -62,7 +74,7 @@ def all_reaches(tree: Tree) -> Reach:
 
 def onto_taps(tree: Tree, reach: Reach) -> tuple[Reach, Ints]:
     """Each fault that reaches a gate, once for each of that gate's taps; and that tap."""
-    arrived = reach.take(tree.is_gate[reach.top])
+    arrived = reach.take(tree.is_tapped[reach.top])
     first = np.searchsorted(tree.taps.gate, arrived.top)
     arrival, tap = spans(first, np.searchsorted(tree.taps.gate, arrived.top, side="right") - first)
     return arrived.take(arrival), tap

@@ -10,7 +10,9 @@ from confia.engine.distribution.forest import spans
 from confia.engine.distribution.supply import Supply
 from confia.engine.distribution.tree import Tree
 
-_PLACES_AT_ONCE = 1_000_000
+_PLACES_AT_ONCE = 500_000
+# Each batch passes once over the whole tree, so a large tree takes larger batches.
+_PLACES_PER_NODE = 2
 
 
 class Paths:
@@ -51,15 +53,21 @@ class Lanes:
     load_place: Ints
 
 
-def tie_lanes(tree: Tree, supply: Supply, loads: Loads) -> Iterator[Lanes]:
-    """The lanes of the ties that loads name, a few ties at a time to bound memory."""
+def tie_lanes(tree: Tree, supply: Supply, loads: Loads, burden: Ints | None = None) -> Iterator[Lanes]:
+    """The lanes of the ties that loads name, a few ties at a time to bound memory.
+
+    `burden` is, by node, how many further entries the caller will hold for a lane that ends there.
+    """
     naming = np.flatnonzero(loads.tie != NONE)
     ties, tie_of_load = np.unique(loads.tie[naming], return_inverse=True)
     ends = np.zeros((len(ties), 2), dtype=np.intp)
     for at, tie in enumerate(ties.tolist()):
         touched = supply.tie_ends[tie]
         ends[at, : len(touched)] = tree.node[touched]
-    batch = np.cumsum(tree.depth[ends].sum(axis=1)) // _PLACES_AT_ONCE if len(ties) else ties
+    if not len(ties):
+        return
+    size = tree.depth[ends] + (0 if burden is None else burden[ends])
+    batch = np.cumsum(size.sum(axis=1)) // max(_PLACES_AT_ONCE, _PLACES_PER_NODE * len(tree))
     for number in np.unique(batch):
         low, high = np.searchsorted(batch, [number, number + 1])
         paths = Paths(tree, ends[low:high].ravel())

@@ -4,9 +4,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
 from confia.engine.distribution.capacity import within_capacity
 from confia.engine.distribution.circuit import Components, Ints, Loads, Weather, Wiring
 from confia.engine.distribution.clearing import Reach, all_reaches
+from confia.engine.distribution.forest import path_sums
 from confia.engine.distribution.lanes import Lanes, tie_lanes
 from confia.engine.distribution.supply import Supply
 from confia.engine.distribution.transfer import Chances, transfer_chances
@@ -34,6 +37,8 @@ class Network:
         return self.tree.node[self.loads.element]
 
     def transfers(self) -> Iterator[tuple[Lanes, Chances]]:
-        for lanes in tie_lanes(self.tree, self.supply, self.loads):
+        stops = np.bincount(self.reach.top, minlength=len(self.tree)).astype(float)
+        faults_on_the_way = path_sums(self.tree.parent, stops).astype(np.intp)
+        for lanes in tie_lanes(self.tree, self.supply, self.loads, faults_on_the_way):
             chances = transfer_chances(self.tree, self.reach, lanes, self.components.switching_h)
             yield lanes, within_capacity(chances, lanes, self.loads, self.components.capacity_kva)

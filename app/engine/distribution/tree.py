@@ -40,6 +40,8 @@ class Tree:
     end: Ints
     element: Ints  # for a gate, its join
     is_gate: Flags
+    # Gates whose faults interrupt a load, or the end of a tie, on one of their branches.
+    is_tapped: Flags
     rate: Floats
     repair_h: Floats
     clearing: Floats
@@ -111,9 +113,12 @@ def build_tree(wiring: Wiring, supply: Supply, components: Components, weather: 
     node = number[place[:-1]]
     steps = [(number[gates[at]], node[e], *hours) for at, s in spreads.items() for e, *hours in s.steps]
     tap_gate, tap_node, above_h, own_h = np.array(sorted(steps), dtype=float).reshape(-1, 4).T
+    taps = Taps(tap_gate.astype(np.intp), tap_node.astype(np.intp), above_h, own_h)
+    end = (number + size)[order]
     return Tree(
         parent=number[parent[order]],
-        end=(number + size)[order],
+        end=end,
+        is_tapped=_tapped_gates(supply, sections, node, end, taps),
         element=element[order],
         is_gate=by_node(np.zeros(supply.root), 1, 0) > 0,
         rate=by_node(rate, 0, rate[tie] / tie_sides),
@@ -124,5 +129,16 @@ def build_tree(wiring: Wiring, supply: Supply, components: Components, weather: 
         switching_h=by_node(components.switching_h, [opening_h(s, components) for s in sections], np.inf),
         node=node,
         sections=dict(zip(number[gates].tolist(), sections, strict=True)),
-        taps=Taps(tap_gate.astype(np.intp), tap_node.astype(np.intp), above_h, own_h),
+        taps=taps,
     )
+
+
+def _tapped_gates(supply: Supply, sections: list[Section], node: Ints, end: Ints, taps: Taps) -> Flags:
+    """A load is never part of a branch, so a tap that holds only branches interrupts none."""
+    matters = np.ones(len(end), dtype=bool)
+    matters[node[[element for section in sections for element in section.branches]]] = False
+    matters[node[[element for ends in supply.tie_ends.values() for element in ends]]] = True
+    before = np.append(0, np.cumsum(matters))
+    is_tapped = np.zeros(len(end), dtype=bool)
+    is_tapped[taps.gate[before[end[taps.node]] > before[taps.node]]] = True
+    return is_tapped

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from confia.engine.distribution.circuit import Flags, Ints, TooMeshed
+from confia.engine.distribution.circuit import NONE, Flags, Ints, TooMeshed
+from confia.engine.distribution.clearing import overburdened_fault
 from confia.engine.distribution.forest import nearest_above
 from confia.engine.distribution.lanes import tie_lanes
 from confia.engine.distribution.network import Network
@@ -24,6 +25,7 @@ def check_circuit(data: CheckedCase) -> list[Problem]:
     try:
         return [
             *problems,
+            *_overburdened(data, network),
             *_unprotected(data, network),
             *_useless_ties(data, network),
             *_loops(data, network),
@@ -122,6 +124,15 @@ def _clearing(data: CheckedCase) -> Iterator[Problem]:
             text = message("A device that may fail to clear needs a switching time. Add it to the switches.")
         if text:
             yield data.problem("overrides", row, "clearing_probability", text)
+
+
+def _overburdened(data: CheckedCase, network: Network) -> Iterator[Problem]:
+    if (element := overburdened_fault(network.tree)) != NONE:
+        text = message(
+            "A fault here passes too many devices before one clears it for certain. Add a breaker upstream, "
+            "or round the switching times."
+        )
+        yield data.problem("topology", element, None, text)
 
 
 def _unprotected(data: CheckedCase, network: Network) -> Iterator[Problem]:

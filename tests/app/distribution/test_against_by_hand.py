@@ -51,6 +51,7 @@ def test_random_circuits(shape, seed):
 @pytest.mark.parametrize("seed", range(10))
 def test_small_batches_change_nothing(seed, monkeypatch):
     monkeypatch.setattr(lanes, "_PLACES_AT_ONCE", 3)
+    monkeypatch.setattr(lanes, "_PLACES_PER_NODE", 0)
     monkeypatch.setattr(overlaps, "_PAIRS_AT_ONCE", 2)
     compare(random_circuit(seed, parallel=2), transfer=True)
 

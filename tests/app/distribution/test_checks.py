@@ -3,7 +3,7 @@ import json
 import pytest
 
 import confia
-from confia.engine.distribution import sections
+from confia.engine.distribution import clearing, sections
 from confia.model import validation
 from confia.model.case import Case
 from confia.model.distribution import DISTRIBUTION
@@ -109,6 +109,15 @@ def test_size_limits(monkeypatch):
     monkeypatch.setattr(validation, "MAX_ROWS", 3)
     small = circuit(indco="td 0 0 0; db 0 0 0; la 0 0 0")
     assert found(small, warnings=False) == ["Topology: A table takes at most 3 rows. Split the case."]
+
+
+def test_a_zone_with_too_many_ever_faster_switches_is_refused(monkeypatch):
+    monkeypatch.setattr(clearing, "MAX_EXTRA_REACHES", 0)
+    chain = "; ".join(f"x{n} e{n - 1} bo; e{n} x{n} bi" for n in range(1, 40))
+    tables = {"topology": f"e0 se; {chain}; p e39 td", "lines": ""}
+    rising, equal = ("; ".join(f"x{n} {1 + n * step}" for n in range(1, 40)) for step in (0.1, 0))
+    assert "too many devices" in found(circuit(**tables, switches=rising), warnings=False)[0]
+    assert found(circuit(**tables, switches=equal), warnings=False) == []
 
 
 def test_a_long_feeder_with_reverse_entries_needs_no_recursion():
