@@ -12,7 +12,7 @@ from confia.model.edits import Editor
 from confia.model.problems import DataError
 from confia.model.typed_rows import heading_keys, read_row, row_line
 from tests import reference
-from tests.app.distribution.random_circuits import random_circuit
+from tests.app.studies.distribution.random_circuits import random_circuit
 
 
 def editor_of(case):

@@ -1,4 +1,4 @@
-"""Simulated outage logs. `python -m tests.app.distribution.synthetic_log` rewrites the bundled one."""
+"""Simulated outage logs. `python -m tests.app.studies.distribution.synthetic_log` rewrites the bundled one."""
 
 import csv
 import random
@@ -8,7 +8,7 @@ from datetime import datetime, timedelta
 import confia
 from confia.examples import EXAMPLES
 from confia.model.distribution import OUTAGE_LOG
-from tests.app.distribution.by_hand import ByHand
+from tests.app.studies.distribution.by_hand import ByHand
 
 EXAMPLE = "synthetic-log"
 START = datetime(2022, 1, 1)

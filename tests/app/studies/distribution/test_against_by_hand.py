@@ -4,8 +4,8 @@ import pytest
 
 import confia
 from confia.engine.distribution import lanes, overlaps
-from tests.app.distribution.by_hand import ByHand
-from tests.app.distribution.random_circuits import random_circuit
+from tests.app.studies.distribution.by_hand import ByHand
+from tests.app.studies.distribution.random_circuits import random_circuit
 
 SHAPES = {
     "radial": {},

@@ -11,7 +11,7 @@ from confia.engine.distribution.simulation.years import adverse_shares
 from confia.studies.distribution.arrays import network_of
 from confia.studies.distribution.options import DEFAULT_WEATHER
 from confia.studies.runner import check
-from tests.app.distribution.variants import varied_circuit
+from tests.app.studies.distribution.variants import varied_circuit
 from tests.reference import make_case
 
 

@@ -6,8 +6,8 @@ import confia
 from confia.engine.distribution.estimation import duration_estimate, rate_estimate
 from confia.model.distribution import INDCO, OUTAGE_LOG
 from confia.studies.runner import check, run
-from tests.app.distribution.synthetic_log import EXAMPLE, TRUE_INDCO, example_log, synthetic_log
-from tests.app.distribution.variants import varied_circuit
+from tests.app.studies.distribution.synthetic_log import EXAMPLE, TRUE_INDCO, example_log, synthetic_log
+from tests.app.studies.distribution.variants import varied_circuit
 
 YEAR = {"since": "2023-01-01", "until": "2023-12-31"}
 

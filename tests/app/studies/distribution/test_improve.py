@@ -7,8 +7,8 @@ import confia
 from confia.engine.distribution.placement import search, trials
 from confia.studies.progress import Cancelled
 from confia.studies.runner import check, run
-from tests.app.distribution.by_hand import ByHand
-from tests.app.distribution.variants import tied_feeder, varied_circuit
+from tests.app.studies.distribution.by_hand import ByHand
+from tests.app.studies.distribution.variants import tied_feeder, varied_circuit
 from tests.reference import make_case
 
 KEYS = {"saidi": "saidi", "saifi": "saifi", "ens": "ens_kwh"}

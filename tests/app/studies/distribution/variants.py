@@ -2,8 +2,8 @@
 
 import random
 
-from tests.app.distribution.random_circuits import random_circuit
-from tests.app.distribution.test_against_by_hand import SHAPES
+from tests.app.studies.distribution.random_circuits import random_circuit
+from tests.app.studies.distribution.test_against_by_hand import SHAPES
 from tests.reference import make_case
 
 

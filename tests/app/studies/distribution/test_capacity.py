@@ -4,9 +4,9 @@ import pytest
 
 import confia
 from confia.studies.runner import check
-from tests.app.distribution.random_circuits import random_circuit
-from tests.app.distribution.test_against_by_hand import SHAPES, close, compare
-from tests.app.distribution.variants import tied_feeder, with_capacity
+from tests.app.studies.distribution.random_circuits import random_circuit
+from tests.app.studies.distribution.test_against_by_hand import SHAPES, close, compare
+from tests.app.studies.distribution.variants import tied_feeder, with_capacity
 
 
 def hours(case, **options):
