@@ -123,7 +123,7 @@ def main():
     ]:
         seconds, result = timed(case, **options)
         error = result.standard_error["eens_mwh"] / result.system["eens_mwh"]
-        show(what, f"{seconds:.2f} s, EENS ± {100 * error:.2f} %", target)
+        show(what, f"{seconds:.2f} s, EENS ± {100 * error:.2g} %", target)
     seconds, result = timed(case, flow="ac", order=2)
     ac = result.system["states"] / seconds
     show("24 buses, AC with redispatch and shedding, order 2", f"{ac:,.0f} states/s")

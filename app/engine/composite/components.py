@@ -90,6 +90,11 @@ class Components:
         probability: Floats = self.copies(down) * np.exp(intact + down @ self.log_odds)
         return probability
 
+    def probability_of_at_least(self, down: Counts) -> Floats:
+        """That a state's components are down whatever the others do, summed over its copies."""
+        probability: Floats = self.copies(down) * np.exp(down @ np.log(self.unavailability))
+        return probability
+
     @cached_property
     def _places(self) -> Ints:
         """For each component: its position among the units or branches, its group, and its rank there."""

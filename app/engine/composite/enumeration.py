@@ -80,7 +80,7 @@ def _add(total: Enumeration, system: System, down: Counts, own: Ledger, lower: L
     findings.note(components, down, failures, probability, copies)
 
     cuts = found.rows[found.is_cut]
-    whatever_else = copies[cuts] * np.exp(down[cuts] @ np.log(components.unavailability))
+    whatever_else = components.probability_of_at_least(down[cuts])
     terms = np.array([found.system[found.is_cut, LOLP], found.endings[found.is_cut]])
     total.cut_bounds += terms @ np.column_stack([probability[cuts], whatever_else])
     total.cut_states += round(copies[cuts].sum())

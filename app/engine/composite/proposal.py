@@ -88,8 +88,8 @@ class Proposal:
         average = outages.sum(axis=0) / totals.sum()
         totals, outages = totals[:_MOST_PATTERNS], outages[:_MOST_PATTERNS]
         seen = np.vstack([average, outages / totals[:, None]]) / self._components.sizes
-        # A pattern's units are known from few states, so they keep much of their real behaviour.
-        trust = np.where(self._is_branch, 0.98, 0.6)
+        # A pattern's units are known from few states, so they keep some of their real behaviour.
+        trust = np.where(self._is_branch, 0.98, 0.9)
         chance = np.clip(trust * seen + (1 - trust) * real, np.minimum(real, 0.5), 1 - 1e-9)
         return np.log(chance) - np.log1p(-chance), totals**0.75 / (totals**0.75).sum()
 

@@ -30,6 +30,8 @@ class Relief:
         # A bus that has lost all its load is past helping; the nearest loads answer for one with none.
         low[(self.left[rows] == 0) | ~loaded & (low * loaded).any(axis=1, keepdims=True)] = 0
         deepest = low.max(axis=1, keepdims=True)
+        # A diverged iterate is low everywhere, so only its worst part is believed.
+        low[~point.solved[:, None] & (low < 0.5 * deepest)] = 0
         nearest = self._nearest_loads(low > 0, point.states.branches_out)
         zone = np.where(low > 0, low / np.maximum(deepest, 1e-9), 1.0) * nearest
         # Where reactive power runs out, or there is no solution and no low voltage to go by, all take part.

@@ -18,8 +18,8 @@ from confia.engine.composite.proposal import REAL_SHARE, Proposal
 from confia.engine.composite.shortage import Shortage
 from confia.engine.composite.work import Executor, System, base_flow
 
-# Orders are enumerated while they have no more merged states than this.
-_ENUMERATED = 1500
+# Orders are enumerated while they have no more merged states than this; single outages up to the second.
+_ENUMERATED, _SINGLES_ENUMERATED = 1500, 20_000
 # A sample, with its repairs, is about as much work as this many enumerated states.
 _STATES_PER_SAMPLE = 2
 # Sampling gives up on finding any failure after this many times its least number of samples.
@@ -90,7 +90,10 @@ class _Sampler:
     @property
     def _magnitudes(self) -> Floats:
         """Roughly, each measure."""
-        sampled = self._sums.system / max(self.samples, 1)
+        if not self.samples:
+            known = self._exact.findings.system / max(self._exact.coverage, 1e-300)
+            return np.maximum(known, self._control)
+        sampled = self._sums.system / self.samples
         magnitudes: Floats = self._exact.findings.system + np.maximum(sampled, self._control)
         return magnitudes
 
@@ -110,11 +113,12 @@ class _Sampler:
         for at, cut in enumerate(cuts):
             np.add.at(down[at], list(cut.groups), 1)
             values[at, :LOLF] = cut.time, cut.shed
-        self._learn(down, self._over_control(down, values)[:, :LOLF] * components.probability(down)[:, None])
+        whatever_else = components.probability_of_at_least(down)
+        self._learn(down, self._over_control(down, values)[:, :LOLF] * whatever_else[:, None])
 
     def sample(self, random: np.random.Generator, count: int) -> None:
-        # A network too large to enumerate is first taken to fail often: its extremes are slow to judge.
-        guess = 0.05 if self._order == 0 and not self.samples else 0
+        # A network that is hardly ever intact is first taken to fail often: its extremes are slow to judge.
+        guess = 0.05 if self._exact.coverage < 0.1 and not self.samples else 0
         draw = self._proposal.draw(random, count, max(self._magnitudes[LOLP], guess))
         self.samples += count
         higher = draw.down.sum(axis=1) > self._order
@@ -178,14 +182,15 @@ class _Sampler:
 
 def least_samples(system: System) -> int:
     """No verdict on the precision is trusted before this many; more are drawn where they come cheap."""
-    return max(3000, min(8000, 800_000 // system.extent)) if system.flow == "dc" else 3000
+    return max(3000, min(6000, 800_000 // system.extent)) if system.flow == "dc" else 3000
 
 
 def sample_states(
     system: System, executor: Executor, seed: int, target: float, most: int, watch: Callable[[Estimate], None]
 ) -> Estimate:
     """Samples until the coefficients of variation are at most `target`, or `most` states are drawn."""
-    components, order = system.components, 0
+    components = system.components
+    order = int(0 < len(components) <= _SINGLES_ENUMERATED)
     while order < components.count and components.states_up_to(order + 1, merged=True) <= _ENUMERATED:
         order += 1
     random, least = np.random.default_rng(seed), least_samples(system)
@@ -199,7 +204,7 @@ def sample_states(
         sampler = _Sampler(system, executor, exact, order)
         next_order = components.states_up_to(order + 1, merged=True) / _STATES_PER_SAMPLE + least
         while True:
-            size, left = min(max(_FIRST_ROUND, sampler.samples // 4), largest), most - sampler.samples
+            size, left = min(max(_FIRST_ROUND, sampler.samples // 5), largest), most - sampler.samples
             # A last round of a few draws would leave strata empty.
             sampler.sample(random, left if left < size + 100 else size)
             estimate = sampler.estimate()

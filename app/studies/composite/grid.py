@@ -26,7 +26,7 @@ from confia.model.validation import CheckedCase
 # Half-widths in pu (Fuentes & Duarte 2011, table 4): below 200 kV or unknown, below 400 kV, and above.
 _BANDS = {"normal": (0.07, 0.05, 0.03), "alert": (0.09, 0.07, 0.04), "emergency": (0.10, 0.10, 0.05)}
 _BAND_EDGES_KV = (200, 400)
-# Shorter times and lower rates are raised to this, so that no ratio of them overflows.
+# Shorter times and lower ratings are raised to this, so that no ratio of them overflows.
 _TINY = 1e-30
 
 
@@ -124,7 +124,7 @@ def _branches(rows: _Rows, position: dict[str, int]) -> Branches:
         charging=rows.numbers("b_pu"),
         tap=rows.nonzero("tap", 1.0),
         shift=np.radians(rows.numbers("shift_deg")),
-        rating=rows.nonzero("rating_mva", np.inf),
+        rating=np.maximum(rows.nonzero("rating_mva", np.inf), _TINY),
         failure_rate=rows.numbers("failure_rate_per_yr") * (repair > 0),
         repair_rate=_rate(repair),
     )

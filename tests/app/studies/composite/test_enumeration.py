@@ -6,7 +6,9 @@ import pytest
 from pytest import approx
 
 import confia
+from confia.engine.composite import dc
 from confia.studies import runner
+from confia.studies.composite import systems
 from confia.studies.composite.method import METHOD
 from confia.studies.options import resolve
 from tests import reference
@@ -158,6 +160,18 @@ def test_a_unit_and_a_branch_may_share_a_name():
     tables = two_buses()
     tables["generators"][0]["name"] = tables["branches"][0]["name"] = "1"
     assert list(run(tables)["components"]) == ["G:1", "B:1"]
+
+
+def test_a_network_too_large_to_invert_is_left_to_the_linear_program(monkeypatch):
+    case = reference.load("rbts-composite")
+    screened = confia.run(case, order=2)
+    for module in (dc, systems):
+        monkeypatch.setattr(module, "MOST_BUSES", 5)
+    unscreened = confia.run(case, order=2)
+    assert unscreened.system == approx(screened.system)
+    assert unscreened["buses"]["3"] == approx(screened["buses"]["3"])
+    with pytest.raises(confia.OptionError, match="at most 5 buses"):
+        confia.run(case, flow="ac")
 
 
 def test_thin_coverage_is_warned_of():

@@ -16,6 +16,7 @@ KEYS = ("lolp", "epns_mw", "lolf_per_yr", "duration_h")
 def hardly_enumerated(monkeypatch):
     """Leaves all but the intact state to the sampling, which on a small system would have little to do."""
     monkeypatch.setattr(sampling, "_ENUMERATED", 1)
+    monkeypatch.setattr(sampling, "_SINGLES_ENUMERATED", 0)
 
 
 def deviations(results, exact):
