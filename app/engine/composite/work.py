@@ -14,7 +14,7 @@ from confia.engine.composite.dc import DcJudge
 from confia.engine.composite.dispatch import intact_output
 from confia.engine.composite.levels import Failures, failures_over_curve
 from confia.engine.composite.loadflow import Point
-from confia.engine.composite.network import NEGLIGIBLE_MW, Flags, Network
+from confia.engine.composite.network import Flags, Network
 from confia.engine.composite.verdict import Cause, Judge, Pulse, Severity
 from confia.engine.composite.violations import Violations, violations
 
@@ -65,7 +65,7 @@ class Worker:
         found = failures_over_curve(self.judge, network.curve, states, self.pulse)
         if reserve is None:
             return found
-        exhausted = states.units_out @ intact_output(network) >= reserve - NEGLIGIBLE_MW
+        exhausted = states.units_out @ intact_output(network) >= reserve * (1 - 1e-9)
         return found.including(np.flatnonzero(exhausted), Cause.RESERVE, network.curve)
 
     def severity(self, down: Counts) -> Severity:
