@@ -3,14 +3,17 @@
 import difflib
 import os
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 
 from confia.examples import EXAMPLES
 from confia.locale import message
 from confia.model.case import Case
+from confia.model.fields import fold
 from confia.model.problems import DataError
 from confia.storage.formats import Imported, read_case
 from confia.storage.workspace import Workspace
+from confia.storage.workspace.database import WorkspaceError
 
 
 def is_path(name: str | Path) -> bool:
@@ -28,7 +31,15 @@ def is_taken(path: Path) -> bool:
 
 def find_case(name: str, workspace: Workspace, options: Mapping[str, object] | None = None) -> Imported:
     if is_path(name):
-        return read_case(Path(name), options)
+        found = read_case(Path(name), options)
+        # A path needs no workspace, so one that cannot be read is no obstacle.
+        with suppress(WorkspaceError):
+            if name in workspace.cases:
+                text = message(
+                    "“{name}” is the path, not the case of that name in the workspace. Rename one.", name=name
+                )
+                found.warnings.append(text)
+        return found
     return Imported(named_case(name, workspace))
 
 
@@ -38,7 +49,9 @@ def named_case(name: str, workspace: Workspace) -> Case:
     if name in EXAMPLES:
         return read_case(EXAMPLES[name].path).case
     known = [*(entry.name for entry in workspace.cases.entries()), *EXAMPLES]
-    if close := difflib.get_close_matches(name, known, 1):
+    if close := [other for other in known if fold(other) == fold(name)] or difflib.get_close_matches(
+        name, known, 1
+    ):
         raise DataError(
             message("There is no case “{name}”. Did you mean “{close}”?", name=name, close=close[0])
         )

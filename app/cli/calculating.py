@@ -6,12 +6,14 @@ from confia.cli.arguments import given_options
 from confia.cli.keeping import allow_replacing, case_named, print_json
 from confia.locale import _, message, speaking
 from confia.model.case import Case
+from confia.model.distribution import OUTAGE_LOG
 from confia.model.problems import OptionError
 from confia.screens.printing import print_problems, print_study, progress_line, tell
 from confia.storage.formats import IMPORT_OPTIONS, read_table
 from confia.storage.library import is_path
 from confia.storage.reports import check_suffix, write_report
 from confia.storage.workspace import Workspace
+from confia.storage.workspace.cases import StoredCase
 from confia.storage.workspace.database import clean_name
 from confia.storage.workspace.shelf import Shelf
 from confia.studies import runner
@@ -40,47 +42,30 @@ def check(arguments: Namespace, workspace: Workspace) -> int:
 def analyse(arguments: Namespace, workspace: Workspace) -> int:
     # Refusals come before the calculation, which may be long.
     _check_report(arguments)
-    save_case, apply = vars(arguments).get("save_case"), vars(arguments).get("apply")
-    replaces_study = arguments.save is not None and _replaces(
-        clean_name(arguments.save), workspace.studies, arguments
-    )
-    replaces_case = save_case is not None and _replaces(clean_name(save_case), workspace.cases, arguments)
-    if apply and (is_path(arguments.case) or arguments.case not in workspace.cases):
+    replaces_study = _replaces(arguments.save, workspace.studies, arguments)
+    replaces_case = _replaces(arguments.save_case, workspace.cases, arguments)
+    if arguments.apply and (is_path(arguments.case) or arguments.case not in workspace.cases):
         raise OptionError(
             message("--apply changes a case of the workspace. For this one, use --save-case NAME.")
         )
-    stored = workspace.cases.open(arguments.case) if apply else None
-
-    case = source = case_named(arguments.case, arguments, workspace)
-    if vars(arguments).get("log"):
-        runner.analysis_of(case.kind, arguments.command)
-        rows, _summary = read_table(
-            arguments.log, case.schema.table("outage_log"), given_options(arguments, IMPORT_OPTIONS)
-        )
-        case = case.with_tables({"outage_log": rows})
-    study = _calculate(case, arguments.command, arguments, workspace)
-
+    stored = workspace.cases.open(arguments.case) if arguments.apply else None
+    study = _calculate(_case_with_log(arguments, workspace), arguments.command, arguments, workspace)
     if arguments.save is not None:
         study.name = clean_name(arguments.save)
         workspace.studies.add(study, replaces_study)
         tell(_("Saved as study “{name}”.", name=study.name))
-    if (save_case is not None or stored) and not study.result.proposal:
-        tell(_("The study proposes no change."), "yellow")
-    elif save_case is not None:
-        workspace.cases.add(source.with_tables(study.result.proposal), save_case, replaces_case)
-        tell(_("Saved as case “{name}”.", name=save_case))
-    if stored and study.result.proposal:
-        stored.editor.replace_tables(study.result.proposal)
-        tell(_("Applied to “{name}”.", name=case.name))
+    _keep_proposal(study, arguments, workspace, replaces_case, stored)
     _output(study, arguments)
-    if study.result.proposal and save_case is None and not stored and not arguments.json:
+    if study.result.proposal and arguments.save_case is None and not stored and not arguments.json:
         tell(_("Keep the proposal with --save-case NAME, or put it into the case with --apply."), "dim")
     return 0
 
 
 def show_study(arguments: Namespace, workspace: Workspace) -> int:
     _check_report(arguments)
-    _output(workspace.studies.load(arguments.study), arguments)
+    study = workspace.studies.load(arguments.study)
+    _keep_proposal(study, arguments, workspace, _replaces(arguments.save_case, workspace.cases, arguments))
+    _output(study, arguments)
     return 0
 
 
@@ -99,8 +84,34 @@ def compare_studies(arguments: Namespace, workspace: Workspace) -> int:
     return 0
 
 
-def _replaces(name: str, shelf: Shelf, arguments: Namespace) -> bool:
-    return name in shelf and allow_replacing(name, arguments)
+def _replaces(name: str | None, shelf: Shelf, arguments: Namespace) -> bool:
+    return name is not None and clean_name(name) in shelf and allow_replacing(name, arguments)
+
+
+def _case_with_log(arguments: Namespace, workspace: Workspace) -> Case:
+    case = case_named(arguments.case, arguments, workspace)
+    if arguments.log is None:
+        return case
+    runner.analysis_of(case.kind, arguments.command)  # refuses the kinds that have no log
+    rows, summary = read_table(arguments.log, OUTAGE_LOG, given_options(arguments, IMPORT_OPTIONS))
+    for line in summary:
+        tell(line, "dim")
+    return case.with_tables({OUTAGE_LOG.key: rows})
+
+
+def _keep_proposal(
+    study: Study, arguments: Namespace, workspace: Workspace, replace: bool, stored: StoredCase | None = None
+) -> None:
+    if not study.result.proposal:
+        if arguments.save_case is not None or stored:
+            tell(_("The study proposes no change."), "yellow")
+        return
+    if arguments.save_case is not None:
+        workspace.cases.add_proposal(study, arguments.save_case, replace)
+        tell(_("Saved as case “{name}”.", name=arguments.save_case))
+    if stored:
+        stored.editor.replace_tables(study.result.proposal)
+        tell(_("Applied to “{name}”.", name=stored.case.name))
 
 
 def _check_report(arguments: Namespace) -> None:

@@ -76,6 +76,7 @@ def list_all(arguments: Namespace, workspace: Workspace) -> int:
     study_columns = {
         name: [study.name for study in studies],
         Quantity("case", N_("Case")): [study.case_name for study in studies],
+        Quantity("title", N_("Study")): [_(study.title) for study in studies],
         Quantity("created", N_("Calculated")): [show_moment(study.created) for study in studies],
     }
     tell(_("Workspace: {path}", path=workspace.database.path), "dim")

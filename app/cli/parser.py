@@ -94,6 +94,10 @@ def _add_force(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--force", action="store_true", help=_("Replace what has that name, without asking."))
 
 
+def _add_save_case(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--save-case", metavar=_("NAME"), help=_("Keep the proposal as a new case."))
+
+
 def _add_output(parser: argparse.ArgumentParser) -> None:
     _add_json(parser)
     parser.add_argument("--all", action="store_true", help=_("Print every table, whole."))
@@ -120,6 +124,7 @@ def _add_analysis(commands: Any, key: str, by_kind: dict[str, Analysis]) -> None
     examples = [example for analysis in by_kind.values() for example in analysis.examples]
     operands = f"[{_('LOG')}] --circuit {_('CASE')}" if key == "estimate" else _("CASE")
     parser = _add_command(commands, key, operands, text, calculating.analyse, examples)
+    parser.set_defaults(log=None, save_case=None, apply=False)
     if key == "estimate":
         parser.add_argument(
             "log", nargs="?", type=Path, metavar=_("LOG"), help=_("By default, the circuit's own log.")
@@ -130,7 +135,7 @@ def _add_analysis(commands: Any, key: str, by_kind: dict[str, Analysis]) -> None
     _add_output(parser)
     parser.add_argument("--save", metavar=_("STUDY"), help=_("Keep the result in the workspace."))
     if first.proposes:
-        parser.add_argument("--save-case", metavar=_("NAME"), help=_("Keep the proposal as a new case."))
+        _add_save_case(parser)
         parser.add_argument(
             "--apply", action="store_true", help=_("Put the proposal into the workspace's case.")
         )
@@ -185,6 +190,7 @@ def _add_saved(commands: Any, runs: dict[str, Analysis]) -> None:
         commands, "show", _("STUDY"), text, calculating.show_study, ["before --report before.html"]
     )
     parser.add_argument("study", metavar=_("STUDY"))
+    _add_save_case(parser)
     _add_output(parser)
 
     examples = ["before after", "epiclachima-d my-copy --no-transfer --report change.html"]

@@ -13,10 +13,10 @@ from confia.model.validation import CheckedCase
 
 # The numbers are the type codes of 1987.
 ELEMENT_TYPES = (
-    Choice("TD", N_("distribution transformer"), ("1",)),
+    Choice("TD", N_("distribution transformer"), ("1", "transformer", "transformador", "trafo")),
     Choice("LA", N_("overhead line"), ("2",)),
     Choice("CB", N_("cable"), ("3",)),
-    Choice("SF", N_("fuse cutout"), ("4",)),
+    Choice("SF", N_("fuse cutout"), ("4", "fuse", "fusible")),
     Choice("RC", N_("recloser"), ("5",)),
     Choice("DA", N_("high-voltage breaker"), ("6",)),
     Choice("DB", N_("low-voltage breaker"), ("7",)),
@@ -24,9 +24,9 @@ ELEMENT_TYPES = (
     Choice("BC", N_("substation load bus"), ("9",)),
     Choice("LS", N_("subtransmission line"), ("10",)),
     Choice("TS", N_("substation transformer"), ("11",)),
-    Choice("SE", N_("source"), ("12",)),
-    Choice("BO", N_("disconnect switch"), ("13",)),
-    Choice("ST", N_("normally open tie"), ("14",)),
+    Choice("SE", N_("source"), ("12", "fuente")),
+    Choice("BO", N_("disconnect switch"), ("13", "disconnector", "seccionador")),
+    Choice("ST", N_("normally open tie"), ("14", "tie", "enlace")),
 )
 LINE_TYPES = ("LA", "CB", "LS")
 PROTECTIVE_TYPES = ("SF", "RC", "DA", "DB")
@@ -38,7 +38,7 @@ _ID = Column(
     N_("Number"),
     help=N_("The element's number or name: any text without spaces, except 0."),
     type=Type.ID,
-    spellings=("element", "elemento", "no", "num", "name", "nombre"),
+    spellings=("element", "elemento", "no", "num", "name", "nombre", "code", "código", "equipo"),
 )
 _TYPE = Column("type", N_("Type"), help=N_("The kind of element."), type=Type.CHOICE, choices=ELEMENT_TYPES)
 
@@ -85,10 +85,18 @@ LINES = TableSpec(
     help=N_("The length of every LA, CB and LS."),
     columns=(
         _element(LINE_TYPES, LINE_TYPES),
-        Column("length_km", N_("Length"), N_("km"), N_("The rates of INDCO are multiplied by it."), above=0),
+        Column(
+            "length_km",
+            N_("Length"),
+            N_("km"),
+            N_("The rates of INDCO are multiplied by it."),
+            above=0,
+            usual_most=200,
+        ),
     ),
     unique=("id",),
     example="3 0.8",
+    spellings=("tramos",),
 )
 
 SWITCHES = TableSpec(
@@ -103,6 +111,7 @@ SWITCHES = TableSpec(
             N_("h"),
             N_("From the fault until the device is opened, or the tie closed."),
             at_least=0,
+            usual_most=12,
             spellings=("time", "tiempo", "tiempo de maniobra"),
         ),
         Column(
@@ -126,7 +135,7 @@ TRANSFORMERS = TableSpec(
     columns=(
         _element(("TD",), ("TD",)),
         Column("kva", N_("Power"), N_("kVA"), N_("The nameplate rating."), at_least=0),
-        Column("use_factor", N_("Use factor"), help=N_("Mean load over rating."), at_least=0),
+        Column("use_factor", N_("Use factor"), help=N_("Mean load over rating."), at_least=0, usual_most=2),
         Column(
             "customers",
             N_("Customers"),
@@ -161,6 +170,7 @@ TRANSFORMERS = TableSpec(
     ),
     unique=("id",),
     example="172 45 .7 27 44",
+    spellings=("trafos",),
 )
 
 _RATES = (

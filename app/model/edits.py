@@ -1,5 +1,6 @@
 """Edits that are checked as they are made, and carried over to the rows that refer to them."""
 
+import re
 from collections.abc import Iterator, Mapping
 
 from confia.locale import Message, message
@@ -16,6 +17,8 @@ from confia.model.validation import (
     self_reference_fault,
     size_fault,
 )
+
+_THOUSANDS = re.compile(r"[1-9]\d{0,2}\.\d{3}")
 
 
 def with_cell(row: Row, position: int, text: str) -> Row:
@@ -105,7 +108,9 @@ class Editor(History):
 
     def _cell_faults(self, spec: TableSpec, column: Column, row: Row) -> Iterator[Message]:
         text, reference = row[spec.position(column.key)], column.refers
-        if fault := cell_fault(column, text) or self_reference_fault(column, text, row[0]):
+        if column.type is Type.INTEGER and _THOUSANDS.fullmatch(text):
+            yield message("{value} may mean thousands. Write it without a separator.", value=text)
+        elif fault := cell_fault(column, text) or self_reference_fault(column, text, row[0]):
             yield fault
         elif reference and reference.must_exist:
             target = self.case.schema.table(reference.table)

@@ -128,8 +128,9 @@ class Field(Quantity):
         if self.is_numeric:
             return self._number_fault(text)
         if self.type is Type.CHOICE and all(text != choice.code for choice in self.choices):
-            codes = ", ".join(choice.code for choice in self.choices)
-            return message("“{value}” is not known here. Use one of: {codes}.", value=text, codes=codes)
+            return message(
+                "“{value}” is not known here. Use one of: {codes}.", value=text, codes=self._offered()
+            )
         if self.type is Type.FLAG and text not in ("0", "1"):
             return message("“{value}” is neither yes nor no. Answer Y or N.", value=text)
         if self.type is Type.ID and (text == "0" or len(text.split()) != 1):
@@ -139,6 +140,9 @@ class Field(Quantity):
         if self.type in (Type.DATE, Type.MOMENT):
             return self._date_fault(text)
         return None
+
+    def _offered(self) -> Message | str:
+        return ", ".join(choice.code for choice in self.choices)
 
     def faults(self, texts: set[str]) -> dict[str, Message]:
         """`fault` for many texts. Ids are mostly all different, so they are passed in one go."""

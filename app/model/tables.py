@@ -2,11 +2,11 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, reduce
 from operator import itemgetter
 from typing import TYPE_CHECKING, Literal
 
-from confia.locale import Message
+from confia.locale import Message, message
 from confia.model.fields import Field
 
 if TYPE_CHECKING:
@@ -46,9 +46,18 @@ class Reference:
 @dataclass(frozen=True, kw_only=True)
 class Column(Field):
     required: bool = True
+    # A greater value is allowed, but is more likely in another unit: it draws a warning.
+    usual_most: float | None = None
     # Further headings that files may use, besides the key and the label in each language.
     spellings: tuple[str, ...] = ()
     refers: Reference | None = None
+
+    def _offered(self) -> Message | str:
+        """Where the codes are English words, the user's language is accepted too, and is shown instead."""
+        if not self.choices[0].code.islower():
+            return super()._offered()
+        labels = (Message(choice.label) for choice in self.choices)
+        return reduce(lambda first, last: message("{first}, {last}", first=first, last=last), labels)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,7 +70,7 @@ class TableSpec:
     unique: tuple[str, ...] = ()
     # Asked for in turn when a new case is built.
     basic: bool = True
-    # No calculation depends on all of it, so its problems are warnings.
+    # No calculation depends on all of it, so its problems are warnings, told only by what reads it.
     advisory: bool = False
     # A row as it would be typed: "-" skips a value, and key=value names one.
     example: str = ""

@@ -2,8 +2,8 @@
 
 import re
 
-from confia.locale import LANGUAGES, message, translate
-from confia.model.fields import Type, fold
+from confia.locale import message
+from confia.model.fields import Type
 from confia.model.problems import DataError, Problem
 from confia.model.tables import Column, Row, TableSpec
 
@@ -17,7 +17,7 @@ def words(line: str) -> list[str]:
     """Double quotes keep spaces inside a value, and a time of day stays with its date."""
     found: list[str] = []
     for word in _WORD.findall(line):
-        if found and _TIME.fullmatch(word) and re.search(r"\d-\d\d$", found[-1]):
+        if found and _TIME.fullmatch(word) and re.search(r"\d[-/]\d+$", found[-1]):
             found[-1] += " " + (word if word[2] == ":" else "0" + word)
         else:
             found.append(word)
@@ -30,6 +30,11 @@ def _unquoted(word: str) -> str:
 
 def read_row(spec: TableSpec, line: str) -> Row:
     """The cleaned cells of a line. Only surplus values are refused here; the validator judges the rest."""
+    return tuple(map(Column.clean, spec.columns, typed_cells(spec, line)))
+
+
+def typed_cells(spec: TableSpec, line: str) -> Row:
+    """The values of a line as they were written, each under its column."""
     named: dict[str, str] = {}
     values: list[str] = []
     if "\t" in line.strip():
@@ -52,7 +57,7 @@ def read_row(spec: TableSpec, line: str) -> Row:
         )
         raise DataError([Problem(text, spec)])
     cells = dict(zip((column.key for column in open_columns), values, strict=False)) | named
-    return tuple(column.clean(cells.get(column.key, "")) for column in spec.columns)
+    return spec.row(**cells)
 
 
 def _with_list_joined(columns: list[Column], values: list[str]) -> list[str]:
@@ -72,39 +77,6 @@ def _in_column_order(spec: TableSpec, cells: list[str]) -> list[str]:
     if cells[1].strip().upper() in codes and cells[-1].strip().upper() not in codes:
         return [cells[0], *cells[2:], cells[1]]
     return cells
-
-
-def heading_keys(spec: TableSpec, line: str) -> list[str | None] | None:
-    """If a pasted line is a row of headings: the column under each, None for one that is not known."""
-    names = {
-        fold(name): column.key
-        for column in spec.columns
-        for name in (column.key, *column.spellings, *(translate(column.label, code) for code in LANGUAGES))
-    }
-    keys = [names.get(fold(re.sub(r"\s*[(\[].*", "", cell))) for cell in line.split("\t")]
-    required = {column.key for column in spec.columns if column.required}
-    return keys if len(keys) > 1 and required <= set(keys) and _units_agree(spec, keys, line) else None
-
-
-def _units_agree(spec: TableSpec, keys: list[str | None], line: str) -> bool:
-    for key, cell in zip(keys, line.split("\t"), strict=True):
-        unit = re.search(r"[(\[](.*)[)\]]", cell)
-        if (
-            key
-            and unit
-            and fold(unit[1]) not in {fold(translate(spec.column(key).unit, c)) for c in LANGUAGES}
-        ):
-            return False
-    return True
-
-
-def under_headings(spec: TableSpec, keys: list[str | None], line: str) -> str:
-    """A pasted line, rewritten in the order of the table's columns."""
-    cells = dict.fromkeys(spec.keys, "")
-    for key, cell in zip(keys, line.split("\t"), strict=False):
-        if key:
-            cells[key] = f"{cells[key]} {cell}".strip()
-    return row_line(spec, tuple(cells.values()))
 
 
 def row_line(spec: TableSpec, row: Row) -> str:

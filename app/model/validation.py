@@ -157,8 +157,12 @@ class CheckedCase:
                 faults |= self._reference_faults(column, column.refers, distinct - faults.keys())
             for row, text in enumerate(texts if faults else ()):
                 for fault in faults.get(text, ()):
-                    damaged.add(row)
+                    # A record with a bad optional cell is still used, so its row's rule must be heard.
+                    if column.required or not spec.advisory:
+                        damaged.add(row)
                     yield self.problem(spec.key, row, column.key, fault)
+            if column.usual_most is not None:
+                yield from self._unusual(spec, column, column.usual_most, damaged)
         yield from self._duplicates(spec)
         for row, cells in enumerate(self.case.rows[spec.key] if spec.row_rule else ()):
             if row not in damaged:
@@ -195,6 +199,17 @@ class CheckedCase:
             for row in compress(range(len(texts)), map(contains, texts, names)):
                 if fault := self_reference_fault(column, texts[row], names[row]):
                     yield self.problem(spec.key, row, column.key, fault)
+
+    def _unusual(self, spec: TableSpec, column: Column, most: float, damaged: set[int]) -> Iterator[Problem]:
+        above = np.flatnonzero(self.numbers(spec.key, column.key) > most).tolist()
+        if rows := [row for row in above if row not in damaged]:
+            text = message(
+                "{value} is unusually high (rows above {most:g}: {count}). Check its unit.",
+                value=self.texts(spec.key, column.key)[rows[0]],
+                most=most,
+                count=len(rows),
+            )
+            yield self.problem(spec.key, rows[0], column.key, text, warning=True)
 
     def _duplicates(self, spec: TableSpec) -> Iterator[Problem]:
         rows = self.case.rows[spec.key]

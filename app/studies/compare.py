@@ -15,7 +15,7 @@ from confia.studies.views import INDEX, declared_options, heading_term
 
 LETTERS = "abcdefgh"
 
-_PLACES_OF_SUPPLY = ("load_points", "buses")
+_SHOWN_FIRST = ("limits", "load_points", "buses")
 
 _DIFFERENCE_COLUMNS = (
     Quantity("number", N_("No.")),
@@ -44,6 +44,8 @@ def compare(studies: Sequence[Study]) -> Study:
         notes=[message("{letter}: {name}", letter=key.upper(), name=s.name) for key, s in lettered.items()],
         extra={"studies": {letter: study.name for letter, study in lettered.items()}},
     )
+    if any(result.standard_error for result in results):
+        result.notes.append(message("Sampled: a change of less than twice the standard error may be chance."))
     return Study(
         name=" / ".join(study.name for study in studies), case=None, result=result, parts=tuple(studies)
     )
@@ -79,7 +81,12 @@ def _indices(results: list[Result]) -> ResultTable:
     indices = {index.key: index for result in results for index in result.indices}
     series = [[result.system.get(key) for key in indices] for result in results]
     names = list(map(heading_term, indices.values()))
-    return ResultTable.of("indices", message("Indices"), {INDEX: names, **_side_by_side(series)}, whole=True)
+    columns = {INDEX: names, **_side_by_side(series)}
+    for letter, result in zip(LETTERS, results, strict=False):
+        if result.standard_error:
+            error = Quantity(f"standard_error_{letter}", f"± {letter.upper()}", help=N_("Standard error."))
+            columns[error] = [result.standard_error.get(key) for key in indices]
+    return ResultTable.of("indices", message("Indices"), columns, whole=True)
 
 
 def _ranked_tables(results: list[Result]) -> Iterator[ResultTable]:
@@ -91,7 +98,7 @@ def _ranked_tables(results: list[Result]) -> Iterator[ResultTable]:
             continue
         by_name = [dict(zip(t.data[t.columns[0].key], t.data[key], strict=True)) for t in tables]
         names = list(dict.fromkeys(name for values in by_name for name in values))
-        if not all(isinstance(name, str) for name in names):
+        if not all(isinstance(name, str | Term) for name in names):
             continue
         names.sort(
             key=lambda name: -max(abs((v.get(name) or 0) - (by_name[0].get(name) or 0)) for v in by_name)
@@ -104,7 +111,7 @@ def _ranked_tables(results: list[Result]) -> Iterator[ResultTable]:
             title,
             {first: names, **columns},
             group=base.group,
-            prominent=base.key in _PLACES_OF_SUPPLY,
+            prominent=base.key in _SHOWN_FIRST,
         )
 
 

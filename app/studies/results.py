@@ -189,3 +189,11 @@ class Study:
     created: str = field(default_factory=lambda: datetime.now().astimezone().isoformat(timespec="seconds"))
     version: str = VERSION
     parts: tuple["Study", ...] = ()
+
+    def as_proposed(self) -> tuple[Case, set[str]]:
+        """The case with the proposal in it, and the names of the rows that this adds to its main table."""
+        assert self.case is not None
+        proposed, marker = self.case.with_tables(self.result.proposal), self.case.schema.marker
+        return proposed, {row[0] for row in proposed.rows[marker]} - {
+            row[0] for row in self.case.rows[marker]
+        }

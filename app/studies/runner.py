@@ -69,7 +69,8 @@ def calculate(
         key: value for key, value in (options | result.options).items() if key not in unrecorded
     }
     result.notes += data.case.notes
-    result.warnings += [problem.as_message() for problem in data.problems if problem.is_warning]
+    relevant = (p for p in data.problems if p.is_warning and not (p.table and p.table.advisory))
+    result.warnings += [problem.as_message() for problem in relevant]
     return result
 
 

@@ -31,7 +31,11 @@ def declared_options(result: Result) -> dict[str, Option]:
 def title_of(study: Study) -> Message:
     if study.parts:
         return message("Comparison")
-    analyses = {analysis.key: analysis.label for analysis in method_of(study.result.kind).analyses}
+    method, options = method_of(study.result.kind), study.result.options
+    for preset in method.presets if study.result.analysis == "run" else ():
+        if all(options.get(key) == value for key, value in preset.options.items()):
+            return Message(preset.label)
+    analyses = {analysis.key: analysis.label for analysis in method.analyses}
     return Message(analyses.get(study.result.analysis, KINDS[study.result.kind].label))
 
 

@@ -31,26 +31,33 @@ def _values(field):
     return ", ".join([names.get(field.type, field.type.value), *limits])
 
 
+def _also(declared):
+    return f" Also called: {', '.join(declared.spellings)}." if declared.spellings else ""
+
+
 def _tables():
     for kind in KINDS.values():
         yield from ("", f"## {kind.label}")
         for spec in kind.tables:
             yield from ("", f"### `{spec.key}`: {spec.label} / {translate(spec.label, 'es')}", "")
-            yield f"{spec.help} Typed: `{spec.example}`"
+            yield f"{spec.help} Typed: `{spec.example}`.{_also(spec)}"
             rows = [
                 [
                     f"`{c.key}`",
                     f"{c.heading} / {translate(c.label, 'es')}",
                     _values(c) + "; optional" * (not c.required),
-                    c.help,
+                    c.help + _also(c),
                 ]
                 for c in spec.columns
             ]
             yield from table(["Key", "Heading", "Values", "Meaning"], rows)
     types = KINDS["distribution"].table("topology").column("type").choices
     yield from ("", "## Element types")
-    rows = [[f"`{c.code}`", c.spellings[0], c.label, translate(c.label, "es")] for c in types]
-    yield from table(["Code", "In 1987", "Element", "Elemento"], rows)
+    rows = [
+        [f"`{c.code}`", c.spellings[0], c.label, translate(c.label, "es"), ", ".join(c.spellings[1:])]
+        for c in types
+    ]
+    yield from table(["Code", "In 1987", "Element", "Elemento", "Also called"], rows)
 
 
 def _option_table(options):

@@ -1,12 +1,9 @@
 """The commands of every table: change, delete, undo."""
 
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import partial
 
 from confia.locale import N_, _, message
-from confia.model.edits import Editor
 from confia.model.fields import fold
 from confia.model.problems import ConfiaError
 from confia.model.typed_rows import SKIP
@@ -28,16 +25,6 @@ def cell_commands(screen: TableScreen) -> list[Command]:
         Command("Y", "", N_("Redo what was undone."), partial(_take_back, screen, True), "c-y"),
         Command("F2", "", N_("Edit the cursor's cell; so does Return alone."), partial(_edit, screen), "f2"),
     ]
-
-
-@contextmanager
-def own_table(screen: TableScreen) -> Iterator[Editor]:
-    """One step, in which a borrowed table first becomes the case's own."""
-    opened, key = screen.opened, screen.spec.key
-    with opened.editing() as editor, editor.step():
-        if opened.borrows(screen.spec):
-            editor.replace_tables({key: opened.general[key]})
-        yield editor
 
 
 def _view(screen: TableScreen, rest: str) -> None:
@@ -78,7 +65,7 @@ def _set(screen: TableScreen, row: int, text: str) -> None:
     before, column = screen.rows[row], screen.column
     if column.clean(text) == before[screen.grid.column]:
         return
-    with own_table(screen) as editor:
+    with screen.opened.owning(screen.spec) as editor:
         editor.set_cell(screen.spec, row, column, "" if text == SKIP else text)
     old, new = before[screen.grid.column] or SKIP, screen.rows[row][screen.grid.column] or SKIP
     screen.stack.notify(f"{screen.spec.name_of(before)}, {column.heading}: {old} → {new}")
@@ -125,9 +112,8 @@ async def _change(screen: TableScreen, rest: str) -> None:
         grid.go_to(_row_numbered(screen, row))
         return 2 + from_column(more) if more else 1
 
-    question = Question(_("Row"), from_row, offered=str(current_row(screen) + 1), text=rest, over=screen)
-    question.answers_itself = bool(rest)
-    given = await question
+    offered = str(current_row(screen) + 1)
+    given = from_row(rest) if rest else await Question(_("Row"), from_row, offered=offered, over=screen)
     if given == 1:
         given = 2 + await Question(_("Column"), from_column, offered=str(grid.column + 1), over=screen)
     if given == 2:
@@ -152,22 +138,21 @@ async def _delete(screen: TableScreen, rest: str) -> None:
         is_current = by_name and row < len(names) and names[row] == name
         at = row if is_current else names.index(name) if by_name else _row_numbered(screen, text)
         deleted = spec.name_of(screen.rows[at])
-        with own_table(screen) as editor:
+        with screen.opened.owning(screen.spec) as editor:
             editor.delete_row(spec, at)
         screen.stack.notify(_("Deleted: {name}. U brings it back.", name=deleted))
 
-    question = Question(
+    if rest:
+        return delete(rest)
+    return await Question(
         f"{_('Delete')} · {spec.columns[0].heading if by_name else _('Row')}",
         delete,
         offered=screen.rows[row][0] if by_name else str(row + 1),
-        text=rest,
         over=screen,
         suggest=lambda typed: (
             starting_with(typed, (cells[0] for cells in screen.rows)) if by_name and typed else []
         ),
     )
-    question.answers_itself = bool(rest)
-    await question
 
 
 def _take_back(screen: TableScreen, redo: bool, rest: str) -> None:

@@ -1,11 +1,17 @@
 """Typed and pasted lines on their way into a table. None is dropped unless the user clears it."""
 
+import re
+from collections.abc import Sequence
 from contextlib import suppress
 
+from confia.locale import Message, _
 from confia.model.problems import ConfiaError, DataError
-from confia.model.tables import TableSpec
-from confia.model.typed_rows import heading_keys, read_row, row_line, under_headings
+from confia.model.tables import Row, TableSpec
+from confia.model.typed_rows import read_row, row_line
 from confia.screens.editing.open_case import OpenCase
+from confia.storage.formats.pasted import has_headings, read_pasted
+
+_THOUSANDS = re.compile(r"\t *[1-9]\d{0,2}[.,]\d{3} *(\t|$)")
 
 
 class RowEntry:
@@ -21,30 +27,43 @@ class RowEntry:
                 return row_line(self._spec, read_row(self._spec, line))
         return line.replace("\t", " ")
 
-    def add(self, line: str) -> int:
-        """A case that edits a borrowed table takes its own copy of it first."""
-        with self._opened.editing() as editor, editor.step():
-            if self._opened.borrows(self._spec):
-                editor.replace_tables({self._spec.key: self._opened.general[self._spec.key]})
-            return editor.add_row(self._spec, read_row(self._spec, line))
+    def add(self, line: str | Row) -> int:
+        with self._opened.owning(self._spec) as editor:
+            return editor.add_row(self._spec, read_row(self._spec, line) if isinstance(line, str) else line)
 
-    def add_many(self, lines: list[str]) -> list[int]:
-        """One step. Returns where the good rows went; the others wait."""
-        lines = [line for line in lines if line.strip()]
-        if lines and (keys := heading_keys(self._spec, lines[0])):
-            lines = [under_headings(self._spec, keys, line) for line in lines[1:]]
-        positions, refused = [], []
+    def add_many(self, lines: list[str]) -> tuple[list[int], list[Message]]:
+        """One step. Returns where the good rows went, and what was assumed; the other lines wait."""
+        entries, remarks = self._understood([line for line in lines if line.strip()])
+        positions = []
+        refused: list[tuple[str | Row, ConfiaError]] = []
         try:
             with self._opened.editing() as editor, editor.step():
-                for line in lines:
+                for entry in entries:
                     try:
-                        positions.append(self.add(line))
+                        positions.append(self.add(entry))
                     except DataError as error:
-                        refused.append((self.as_typed(line), str(error)))
+                        refused.append((entry, error))
         except ConfiaError as error:
-            positions, refused = [], [(self.as_typed(line), str(error)) for line in lines]
-        self.waiting += refused
-        return positions
+            positions, refused = [], [(entry, error) for entry in entries]
+        for entry, reason in refused:
+            line = self.as_typed(entry) if isinstance(entry, str) else row_line(self._spec, entry)
+            self.waiting.append((line, str(reason)))
+        return positions, remarks
+
+    def _understood(self, lines: list[str]) -> tuple[Sequence[str | Row], list[Message]]:
+        """Cells from a spreadsheet may have headings, other units, thousands and any form of date."""
+        if not lines or not all("\t" in line for line in lines):
+            return lines, []
+        try:
+            rows, log = read_pasted(self._spec, lines, _("Paste"))
+        except DataError as error:
+            if has_headings(self._spec, lines):
+                self.waiting += [(line.replace("\t", " "), str(error)) for line in lines]
+                return [], []
+            doubt = _("A separator here may mark decimals or thousands. Return takes it for decimals.")
+            self.waiting += [(self.as_typed(line), doubt) for line in lines if _THOUSANDS.search(line)]
+            return [line for line in lines if not _THOUSANDS.search(line)], []
+        return rows, log.warnings
 
     def keep(self, typed: str) -> None:
         """Stores what is not accepted yet, so that it is there when the table is next opened."""

@@ -42,6 +42,14 @@ class OpenCase:
             self.stored.reload()
             raise
 
+    @contextmanager
+    def owning(self, spec: TableSpec) -> Iterator[Editor]:
+        """One step, in which a borrowed table first becomes the case's own."""
+        with self.editing() as editor, editor.step():
+            if self.borrows(spec):
+                editor.replace_tables({spec.key: self.general[spec.key]})
+            yield editor
+
     def borrows(self, spec: TableSpec) -> bool:
         return spec.key in self.general and not self.case.rows[spec.key] and not self.is_general
 

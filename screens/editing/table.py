@@ -122,6 +122,13 @@ class TableScreen(GridScreen[None]):
         if missing := self.opened.missing(self.spec):
             text = _("Still missing ({count}): {names}", count=len(missing), names=" ".join(missing[:40]))
             lines.append(Text(visible(text), "yellow"))
+        if count := len(self._entry.waiting):
+            lines.append(
+                Text(
+                    _("More lines wait: {count}. Mend this one, or drop it with Ctrl-U.", count=count),
+                    "yellow",
+                )
+            )
         row = self.grid.row
         left = "" if row is None else _("Row {row} of {count}", row=row + 1, count=len(self.rows))
         right = " · ".join(filter(None, (self.opened.general_in_force(), self.opened.verdict())))
@@ -189,6 +196,10 @@ class TableScreen(GridScreen[None]):
         if found := self.command_in(line):
             self.text = ""
             self.perform(*found)
+            if found[1] and self.stack.top is self and self.stack.notice_style == "red":
+                # A command that came with its values is mended like a row.
+                self.text, self.refusal = line, self.stack.notice
+                self.stack.notify("")
         elif len(line) == 1 and line.isalpha():
             raise ConfiaError(message("“{letter}” is no command here. F1 lists them.", letter=line))
         elif line:
@@ -204,16 +215,16 @@ class TableScreen(GridScreen[None]):
         if self.command_in(lines[0]) and len(lines[0].split()) == 1 and not self.text:
             return super().paste(lines)
         end = next((at for at, line in enumerate(lines) if at and line.strip().upper() == "T"), len(lines))
-        positions, waiting = self._entry.add_many(lines[:end]), self._entry.waiting
+        (positions, remarks), waiting = self._entry.add_many(lines[:end]), self._entry.waiting
         if positions:
             self.grid.go_to(positions[-1])
         report = _(
             "Rows added: {added}. Waiting to be mended: {count}.", added=len(positions), count=len(waiting)
         )
-        self.stack.notify(report, "yellow" if waiting else "green")
+        self.stack.notify(" ".join([report, *map(str, remarks)]), "yellow" if waiting or remarks else "green")
+        self._entry.keep(self.text)
         if end < len(lines):
             # The pasted T ends the table; the refused lines wait in it.
-            self._entry.keep(self.text)
             self._end()
         elif not self.text:
             self.cleared()
@@ -234,11 +245,7 @@ class TableScreen(GridScreen[None]):
         self.refusal = ""
         if self._entry.waiting:
             self.text, reason = self._entry.waiting.pop(0)
-            left = _(
-                "Mend this line and press Return, or drop it with Ctrl-U. Still waiting: {count}.",
-                count=len(self._entry.waiting),
-            )
-            self.refusal = f"{reason} {left}".strip()
+            self.refusal = reason or _("This line was never accepted. Return tries it again.")
 
     def back(self) -> None:
         if self.mode is Mode.NEW_ROWS:

@@ -145,6 +145,7 @@ async def _problems(session: Session, opened: OpenCase) -> Problem | None:
 
 async def _diagram(session: Session, opened: OpenCase) -> Place:
     diagram = await waiting(_("Drawing"), lambda: Diagram(opened.case, session.result_for(opened)))
+    diagram.picks = True
     return Place(TOPOLOGY, (await diagram).row)
 
 

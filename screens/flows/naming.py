@@ -41,7 +41,10 @@ async def pick_case(workspace: Workspace, title: str, kind: Kind | None = None, 
 
 def study_items(workspace: Workspace, kind: str | None = None) -> list[Item]:
     entries = (entry for entry in workspace.studies.entries() if kind in (None, entry.kind))
-    return [Item(e.name, f"{show_moment(e.created)}  {e.case_name}", _(KINDS[e.kind].label)) for e in entries]
+    return [
+        Item(e.name, f"{_(e.title)}: {e.case_name}", f"{_(KINDS[e.kind].label)}, {show_moment(e.created)}")
+        for e in entries
+    ]
 
 
 async def pick_study(workspace: Workspace, title: str, heading: str) -> str:

@@ -53,6 +53,11 @@ class Session:
     def result_for(self, opened: OpenCase) -> Result | None:
         """The last result, if it is that of the case as it stands."""
         study = self.last_study
-        if study and study.case and study.case.rows == opened.case.completed(opened.general).rows:
+        if (
+            study
+            and study.case
+            and not study.result.proposal
+            and study.case.rows == opened.case.completed(opened.general).rows
+        ):
             return study.result
         return None

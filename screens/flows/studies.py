@@ -53,7 +53,7 @@ async def read_study(session: Session, study: Study) -> None:
         commands.append(Command("C", N_("compare"), help_, lambda rest: compare_studies(session, study)))
     if case and case.schema is DISTRIBUTION:
         help_ = N_("See the feeder, coloured by outage time.")
-        commands.append(Command("D", N_("diagram"), help_, partial(_diagram, study, case, explain)))
+        commands.append(Command("D", N_("diagram"), help_, partial(_diagram, study, explain)))
     if case and result.proposal:
         save, apply = (
             N_("Keep the proposal as an alternative case."),
@@ -74,8 +74,9 @@ async def _explain(study: Study, case: Case, name: str) -> None:
     await Results(name, None, [table], [])
 
 
-async def _diagram(study: Study, case: Case, explain: Callable[[str], Flow] | None, rest: str) -> None:
-    await (await waiting(_("Drawing"), lambda: Diagram(case, study.result, explain)))
+async def _diagram(study: Study, explain: Callable[[str], Flow] | None, rest: str) -> None:
+    case, added = study.as_proposed()
+    await (await waiting(_("Drawing"), lambda: Diagram(case, study.result, explain, added)))
 
 
 async def compare_studies(session: Session, current: Study | None = None) -> None:
@@ -108,7 +109,8 @@ async def _save_proposal(session: Session, study: Study, case: Case, rest: str) 
         _("The new case is “{name}” with the proposal in it. Run it, and compare the two.", name=case.name)
     ]
     name = await new_name(cases, _("Name"), "", about, unused_name(cases, case.name, 2))
-    await session.add_case(cases.as_entered(case).with_tables(study.result.proposal), name)
+    await waiting(_("Storing {name}", name=name), lambda: cases.add_proposal(study, name))
+    session.last_case = name
     session.stack.notify(_("Saved as case “{name}”.", name=name))
 
 

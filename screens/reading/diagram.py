@@ -1,6 +1,6 @@
 """The one-line view of a feeder, as a tree that folds."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Set
 
 from rich.text import Text
 
@@ -26,11 +26,18 @@ _NAMES = {choice.code: choice.label for choice in ELEMENT_TYPES}
 
 
 class Diagram(Screen[Node]):
-    """Return answers with the element; or, given `explain`, starts that for a load point."""
+    """Return starts `explain` for a load point; or, if it `picks`, answers with the element."""
+
+    picks = False
 
     def __init__(
-        self, case: Case, result: Result | None, explain: Callable[[str], Flow] | None = None
+        self,
+        case: Case,
+        result: Result | None,
+        explain: Callable[[str], Flow] | None = None,
+        added: Set[str] = frozenset(),
     ) -> None:
+        self._added = added
         self.title, self._explain, self._cursor = _("Diagram"), explain, Cursor()
         self._levels = OutageLevels.of(result)
         self._tree = FeederTree(case, self._levels)
@@ -71,6 +78,7 @@ class Diagram(Screen[Node]):
         name = (visible(f"{node.id} {node.type}"), f"{style} reverse" if at == self._cursor.at else style)
         line = Text.assemble(" ", (prefix, "dim"), (_SYMBOLS.get(node.type, "│") + " ", style), name)
         line.append(visible(f" {self._sizes[node.id]}") if node.id in self._sizes else "", "dim")
+        line.append(f" ({_('proposed')})" if node.id in self._added else "", "bold green")
         if node.type == "ST":
             line.append(visible(" → " + (" ".join(node.links) or _("outside supply"))), "magenta")
         elif node.links:
@@ -92,8 +100,10 @@ class Diagram(Screen[Node]):
         return line
 
     def footer_keys(self) -> list[tuple[str, str]]:
-        chosen = _("faults") if self._explain else _("go to its row")
-        return [(_("Return"), chosen), ("←→", _("fold, unfold")), ("+ -", _("all")), ("B", _("find"))]
+        chosen = [(_("Return"), _("go to its row"))] * self.picks + [(_("Return"), _("faults"))] * bool(
+            self._explain
+        )
+        return [*chosen, ("←→", _("fold, unfold")), ("+ -", _("all")), ("B", _("find"))]
 
     def help(self) -> list[Topic]:
         return [
@@ -129,9 +139,9 @@ class Diagram(Screen[Node]):
             self.press(" ")
 
     def enter(self) -> None:
-        if self._explain is None:
+        if self.picks:
             self.finish(self._node)
-        elif self._node.type == "TD":
+        elif self._explain and self._node.type == "TD":
             self.stack.start(self._explain(self._node.id))
         else:
             self.press(" ")

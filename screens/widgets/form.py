@@ -4,8 +4,9 @@ from collections.abc import Callable, Mapping, Sequence
 
 from rich.text import Text
 
-from confia.locale import _
+from confia.locale import _, message
 from confia.model.fields import Type, fold
+from confia.model.problems import ConfiaError
 from confia.screens.frame.screen import Screen, Topic
 from confia.screens.prose import paragraph
 from confia.screens.widgets.question import offers, prompt_for, starting_with
@@ -131,6 +132,10 @@ class Form(Screen[Options]):
     def enter(self) -> None:
         before = self._stops
         self._accept()
+        if self._current is None and self.text.strip():
+            raise ConfiaError(
+                message("This takes no value. Choose an option with the arrows, or press Ctrl-U.")
+            )
         if self._current is None:
             self._submit()
             return
@@ -139,7 +144,7 @@ class Form(Screen[Options]):
         if self._current.asked and not opened and following[0] is None:
             self._submit()
         else:
-            self._go_to(opened[0] if opened else following[0] if self._current.asked else None)
+            self._go_to(opened[0] if opened else following[0] if following else None)
 
     def _accept(self) -> None:
         if (option := self._current) is None:

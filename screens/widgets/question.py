@@ -40,9 +40,6 @@ def prompt_for(question: str, offered: str) -> str:
 class Question(Screen[T]):
     """`accept` turns the answer into the result, or refuses it. Return alone gives it what is offered."""
 
-    # The answer came with the command, so the question is seen only if that is refused.
-    answers_itself = False
-
     def __init__(
         self,
         question: str,
@@ -63,11 +60,6 @@ class Question(Screen[T]):
             over,
             suggest,
         )
-
-    def shown(self) -> None:
-        if self.answers_itself:
-            self.answers_itself = False
-            self.stack.enter()
 
     def body(self, width: int, height: int) -> list[Text]:
         return self._over.body(width, height) if self._over else explained(self._about, width)

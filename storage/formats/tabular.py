@@ -127,7 +127,10 @@ def read_folder(path: Path, options: Options, log: Log, chosen: Path | None = No
     kinds = folder_kinds(files)
     if chosen:
         if not any(folder.table_named(kind, chosen.stem) for kind in KINDS.values()):
-            reason = message("The name is not that of a table. Name it like topology.csv, beside the others.")
+            reason = message(
+                "The name is not that of a table. Name it like topology.csv, beside the others; or load it "
+                "into one table of a case, with F in that table or with --table."
+            )
             raise DataError(about(chosen.name, reason))
         kinds = [kind for kind in kinds if folder.table_named(kind, chosen.stem)]
     kind = folder.one_kind(kinds, path)

@@ -4,12 +4,11 @@ from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
 from confia.locale import _
-from confia.model.case import Case
 from confia.model.distribution import ELEMENT_TYPES, LINE_TYPES
 from confia.model.outline import Node, outline, walk
 from confia.storage.reports.markup import picture, shortened, tag
 from confia.studies.outage_levels import OutageLevels
-from confia.studies.results import Result
+from confia.studies.results import Study
 from confia.studies.wording import show_number
 
 MOST_ELEMENTS = 1200
@@ -34,7 +33,8 @@ _SYMBOLS = {
 }
 
 
-def feeder_diagram(case: Case, result: Result) -> list[Element]:
+def feeder_diagram(study: Study) -> list[Element]:
+    case, added = study.as_proposed()
     roots, remarks = outline(case), []
     if len(case.rows["topology"]) > MOST_ELEMENTS:
         _keep_backbone(roots)
@@ -44,11 +44,13 @@ def feeder_diagram(case: Case, result: Result) -> list[Element]:
     nodes = list(walk(roots))
     if len(nodes) > MOST_ELEMENTS:
         return [tag("p", _("The circuit is too large to draw on a page."), class_="note")]
-    levels, places = OutageLevels.of(result), _places(roots, nodes)
+    levels, places = OutageLevels.of(study.result), _places(roots, nodes)
     letters = min(10, max(len(node.id) for node in nodes))
     column = max(36, 6 * letters + 8)
     centres = {node.id: (24 + column * x, 24 + _ROW * y) for node, (x, y) in places.items()}
     shapes = [wire for node in nodes for wire in _wires(node, centres)]
+    places_added = (centres[name] for name in sorted(added) if name in centres)
+    shapes += [tag("circle", cx=x, cy=y - 3, r=16, class_="added") for x, y in places_added]
     shapes += [_element(node, *centres[node.id], levels) for node in nodes]
     width, height = (max(centre[axis] for centre in centres.values()) for axis in (0, 1))
     drawing = picture(width + 90, height + 16, _("One-line diagram"), *shapes)

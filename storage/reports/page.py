@@ -15,6 +15,8 @@ from confia.studies.wording import show
 
 MOST_ROWS = 2000
 _BARS, _OPEN_ROWS = 10, 40
+# A date and time stays on one line.
+_UNBROKEN = 19
 
 
 def page(study: Study) -> str:
@@ -53,7 +55,7 @@ def _article(study: Study) -> Iterator[Element]:
         ),
     )
     yield from (tag("p", _("Warning: {text}", text=warning), class_="warning") for warning in result.warnings)
-    yield from (tag("p", str(note), class_="note") for note in result.notes)
+    yield from (tag("p", str(note), class_="remark") for note in result.notes)
     if result.indices:
         yield tag("section", tag("h2", _("System indices")), tag("div", *_cards(result), class_="cards"))
     for table in result.tables:
@@ -62,12 +64,10 @@ def _article(study: Study) -> Iterator[Element]:
                 "section",
                 tag("h2", str(table.title)),
                 _chart(table),
-                _folded(
-                    table, _("Table"), table.prominent and not (table.chart and table.chart.style == "bars")
-                ),
+                _folded(table, "", table.prominent and not (table.chart and table.chart.style == "bars")),
             )
     if study.case and study.case.kind == "distribution":
-        yield tag("section", tag("h2", _("One-line diagram")), *feeder_diagram(study.case, result))
+        yield tag("section", tag("h2", _("One-line diagram")), *feeder_diagram(study))
     if result.options:
         yield tag("section", tag("h2", _("Options")), _table(option_table(result)))
     rest = [table for table in result.tables if not table.prominent and not table.chart]
@@ -98,14 +98,15 @@ def _chart(table: ResultTable) -> Element | None:
     if key is None:
         return None
     names, values, types = table.data[table.columns[0].key], table.data[key], table.data.get("type")
-    rows = [row for row in table.ranking()[:_BARS] if values[row]]
+    rows = [row for row in table.ranking()[: None if table.whole else _BARS] if values[row]]
     bars = [(show(names[row]) + (f" ({show(types[row])})" if types else ""), values[row]) for row in rows]
     heading = next(column.heading for column in table.columns if column.key == key)
     return bar_chart(heading, bars) if len(bars) > 1 else None
 
 
 def _folded(table: ResultTable, title: str, may_open: bool = False) -> Element:
-    details = tag("details", tag("summary", f"{title} ({len(table)})"), _table(table))
+    details = tag("details", tag("summary", f"{title or _('Table')} ({len(table)})"), _table(table))
+    details.set("class", "appendix" if title else "main")
     if may_open and len(table) <= _OPEN_ROWS:
         details.set("open", "")
     return details
@@ -115,7 +116,8 @@ def _table(table: ResultTable) -> Element:
     sides = ["number" if is_right_aligned(table, column) else "text" for column in table.columns]
 
     def row(name: str, cells: list[str]) -> Element:
-        return tag("tr", *(tag(name, cell, class_=side) for cell, side in zip(cells, sides, strict=True)))
+        styles = (side + " short" * (len(cell) <= _UNBROKEN) for cell, side in zip(cells, sides, strict=True))
+        return tag("tr", *(tag(name, cell, class_=style) for cell, style in zip(cells, styles, strict=True)))
 
     total = total_row(table)
     parts = tag(

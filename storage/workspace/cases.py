@@ -15,6 +15,7 @@ from confia.model.problems import ConfiaError
 from confia.model.tables import Kind, Row, TableSpec
 from confia.storage.workspace.database import Database
 from confia.storage.workspace.shelf import Shelf
+from confia.studies.results import Study
 
 _INSERT_ROW = "INSERT INTO case_rows VALUES (?, ?, ?, ?)"
 _ROWS = "case_id = ? AND table_key = ?"
@@ -188,8 +189,12 @@ class Cases(Shelf):
         whole = case.completed(self.general(case.schema) if lacking else None)
         return replace(whole, notes=(*case.notes, *map(_borrowing, lacking)))
 
-    def as_entered(self, case: Case) -> Case:
-        """Undoes `completed`."""
+    def add_proposal(self, study: Study, name: str, replace: bool = False) -> None:
+        """The study's case with its proposal, less the general tables that `completed` lent it."""
+        assert study.case is not None
+        case = study.case
         notes = {key: _borrowing(case.schema.table(key)) for key in case.schema.general}
-        bare = case.with_tables({key: [] for key, note in notes.items() if note in case.notes})
-        return replace(bare, notes=tuple(note for note in case.notes if note not in notes.values()))
+        lent: dict[str, list[Row]] = {key: [] for key, note in notes.items() if note in case.notes}
+        proposed = case.with_tables(lent | study.result.proposal)
+        proposed.notes = tuple(note for note in case.notes if note not in notes.values())
+        self.add(proposed, name, replace)

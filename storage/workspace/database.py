@@ -33,7 +33,8 @@ MIGRATIONS = (
         # The content is zlib-compressed JSON: the inputs and the result.
         """CREATE TABLE studies (
             id INTEGER PRIMARY KEY AUTOINCREMENT, name TEXT NOT NULL UNIQUE, case_name TEXT NOT NULL,
-            kind TEXT NOT NULL, created TEXT NOT NULL, version TEXT NOT NULL, content BLOB NOT NULL)""",
+            kind TEXT NOT NULL, title TEXT NOT NULL, created TEXT NOT NULL, version TEXT NOT NULL,
+            content BLOB NOT NULL)""",
     ),
 )
 FORMAT_VERSION = len(MIGRATIONS)

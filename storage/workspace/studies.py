@@ -7,12 +7,15 @@ from typing import NamedTuple
 from confia.storage.workspace.encoding import decode_case, decode_result, encode_case, encode_result
 from confia.storage.workspace.shelf import Shelf
 from confia.studies.results import Study
+from confia.studies.views import title_of
 
 
 class StudyEntry(NamedTuple):
     name: str
     case_name: str
     kind: str
+    # A catalogue key: what was calculated.
+    title: str
     created: str
 
 
@@ -22,17 +25,17 @@ class Studies(Shelf):
     def entries(self) -> list[StudyEntry]:
         """Newest first."""
         with self._database.reading() as sql:
-            rows = sql.execute("SELECT name, case_name, kind, created FROM studies ORDER BY id DESC")
+            rows = sql.execute("SELECT name, case_name, kind, title, created FROM studies ORDER BY id DESC")
             return [StudyEntry(*row) for row in rows]
 
     def add(self, study: Study, replace: bool = False) -> None:
         assert study.case is not None
         content = {"case": encode_case(study.case), "result": encode_result(study.result)}
         packed = zlib.compress(json.dumps(content).encode(), 1)
-        details = study.case.name, study.case.kind, study.created, study.version, packed
+        details = study.case.name, study.case.kind, title_of(study).key, study.created, study.version, packed
         with self._database.writing() as sql:
             name = self._require_free(sql, study.name, replace)
-            sql.execute("INSERT INTO studies VALUES (NULL, ?, ?, ?, ?, ?, ?)", (name, *details))
+            sql.execute("INSERT INTO studies VALUES (NULL, ?, ?, ?, ?, ?, ?, ?)", (name, *details))
 
     def load(self, name: str) -> Study:
         with self._database.reading() as sql:

@@ -136,3 +136,24 @@ def test_the_notes_of_an_import_can_be_dropped(app):
     assert "Assumed." in app.type("m", "noted", "n", "n").screen
     app.type("y")
     assert app.workspace.cases.open("noted").case.notes == ()
+
+
+def test_pasted_cells_are_read_as_those_of_a_file(editing):
+    editing.type("5 3 td", "6 3 td", "7 3 td", "8 3 la", "t", "4").paste(
+        "5\t1.250\t0,6\t1.000\n6\t112,5\t55%\t12\n"
+    )
+    assert [tuple(map(float, row[1:4])) for row in editing.rows("demo", "transformers")[1:]] == [
+        (1250, 0.6, 1000),
+        (112.5, 0.55, 12),
+    ]
+    assert "decimals or thousands" in editing.paste("7\t1.250\t1\t3\n").words
+    assert "may mean thousands" in editing.press("Ctrl-U").type("7 10 1 1.000").words
+    editing.press("Ctrl-U").type("t", "2").paste("Longitud (m)\tNúmero\n450\t8\n")
+    assert editing.rows("demo", "lines")[-1] == ("8", "0.45")
+    editing.type("t", "7").paste("15/03/2024 14:30\t15/03/2024 16:00\t3\n")
+    assert editing.rows("demo", "outage_log")[0][:3] == ("2024-03-15 14:30", "2024-03-15 16:00", "3")
+
+
+def test_refused_lines_are_stored_as_soon_as_they_are_pasted(editing):
+    editing.type("5 3 zz").paste("6 3 yy\n7 3 xx\n")
+    assert editing.workspace.cases.open("demo").drafts("topology") == ["5 3 zz", "6 3 yy", "7 3 xx"]

@@ -98,3 +98,14 @@ def test_every_table_of_every_example_can_be_viewed(app, example):
         assert f"of {len(table)}" in app.press("Tab").screen
         if table.chart:
             assert f"of {len(table)}" not in app.type("g").screen
+
+
+def test_a_proposal_is_drawn_and_kept(app):
+    app.type("a", "1", "synthetic-log", "", "rc").press("Down", "Down", "Down", "Down").type(
+        "9000", "2", ""
+    ).press("F5")
+    assert app.workspace.studies.load("synthetic-log 1").result.options["kwh_cost"] == 2
+    assert "RC-1 RC (proposed)" in app.resize(80, 50).type("d").screen
+    app.press("Esc").type("p", "")
+    assert "RC-1" in [row[0] for row in app.rows("synthetic-log 2", "topology")]
+    assert app.rows("synthetic-log 2", "indco") == []

@@ -28,6 +28,7 @@ def check_circuit(data: CheckedCase) -> list[Problem]:
             *_overburdened(data, network),
             *_unprotected(data, network),
             *_useless_ties(data, network),
+            *_unnamed_ties(data, network),
             *_loops(data, network),
         ]
     except TooMeshed as error:
@@ -164,6 +165,16 @@ def _useless_ties(data: CheckedCase, network: Network) -> Iterator[Problem]:
                 count=count,
             )
             yield data.problem("transformers", row, "transfer", text, warning=True)
+
+
+def _unnamed_ties(data: CheckedCase, network: Network) -> Iterator[Problem]:
+    named = set(network.loads.tie.tolist())
+    if unnamed := [tie for tie, ends in network.supply.tie_ends.items() if ends and tie not in named]:
+        text = message(
+            "No load names this tie, so it is never used (such ties: {count}). Name it in the transformers.",
+            count=len(unnamed),
+        )
+        yield data.problem("topology", unnamed[0], None, text, warning=True)
 
 
 def _loops(data: CheckedCase, network: Network) -> Iterator[Problem]:

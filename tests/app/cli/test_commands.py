@@ -140,3 +140,26 @@ def test_the_examples_of_the_help_work(confia, line):
 
 def test_version(confia):
     assert confia("--version").out == f"confia {VERSION}\n"
+
+
+def test_a_path_that_hides_a_case_is_pointed_out(confia):
+    confia("export textbook-case5 north")
+    confia("import north")
+    assert "is the path" in confia("run north").err
+
+
+def test_compared_risks_show_the_chance_of_exceeding_a_limit(confia):
+    for name, flag in (("off", "--no-transfer"), ("on", "")):
+        confia(f"run textbook-case5 {flag} --limit-saidi 4 --save {name}")
+    assert confia("compare off on --json").json["limits"]["saidi"]["change_b"] < -0.05
+
+
+def test_a_log_counts_outages_whose_cause_is_free_text(confia):
+    Path("log.csv").write_text(
+        "inicio;fin;elemento;causa;consumidores\n15/03/2024 14:00;15/03/2024 16:00;S1;árbol;1500\n", "utf-8"
+    )
+    found = confia(
+        "estimate log.csv --circuit textbook-case5 --since 2024-01-01 --until 2024-12-30 --json"
+    ).json
+    assert (found["system"]["saifi"], found["system"]["saidi"]) == pytest.approx((0.5, 1))
+    assert "árbol" in found["warnings"][0]

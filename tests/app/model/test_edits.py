@@ -10,7 +10,7 @@ from confia.model import splicing
 from confia.model.distribution import LINES, TOPOLOGY, TRANSFORMERS
 from confia.model.edits import Editor
 from confia.model.problems import DataError
-from confia.model.typed_rows import heading_keys, read_row, row_line
+from confia.model.typed_rows import read_row, row_line
 from tests import reference
 from tests.app.studies.distribution.random_circuits import random_circuit
 
@@ -36,11 +36,6 @@ def editor_of(case):
 def test_typed_rows(spec, line, row):
     assert read_row(spec, line) == row
     assert read_row(spec, row_line(spec, row)) == row
-
-
-def test_pasted_headings_in_another_unit_are_not_taken_for_ours():
-    assert heading_keys(LINES, "Longitud (km)\tNúmero") == ["length_km", "id"]
-    assert heading_keys(LINES, "Longitud (m)\tNúmero") is None
 
 
 def test_renaming_a_tie_follows_it_everywhere():

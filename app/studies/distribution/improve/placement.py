@@ -11,7 +11,7 @@ from confia.engine.distribution.placement.search import best_placement, copies_n
 from confia.engine.distribution.placement.sites import faster_switches, line_inputs
 from confia.engine.distribution.placement.trials import ENERGY, HOURS, INTERRUPTIONS, Trials
 from confia.locale import Message, message
-from confia.model.distribution import LINE_TYPES
+from confia.model.distribution import ELEMENT_TYPES, LINE_TYPES
 from confia.model.problems import DataError
 from confia.model.validation import CheckedCase
 from confia.studies.distribution.analytic import predicted
@@ -104,7 +104,14 @@ def _placed(data: CheckedCase, options: Options, progress: Progress) -> Result:
             *_remote_control(data, options, progress),
             *(replace(table, prominent=False, explained=False) for table in after.tables),
         ],
-        notes=list(_notes(device, exhaustive, trials.count)),
+        notes=[
+            message(
+                "Proposal: {type} at the input of {lines}. The system indices are those with it in place.",
+                type=Message(next(choice.label for choice in ELEMENT_TYPES if choice.code == device.type)),
+                lines=", ".join(added),
+            ),
+            *_notes(device, exhaustive, trials.count),
+        ],
         warnings=list(_warnings(options, found.totals[:, index])),
         extra={"added": added, "before": before.system, "search": "exhaustive" if exhaustive else "greedy"},
         proposal=proposal,
@@ -158,4 +165,4 @@ def _warnings(options: Options, values: Floats) -> Iterator[Message]:
             count=useful,
         )
     if (options[DEVICE_COST.key] is None) != (options[KWH_COST.key] is None):
-        yield message("The payback needs both {one} and {other}.", one=DEVICE_COST.flag, other=KWH_COST.flag)
+        yield message("The payback needs both the cost of a device and that of a kWh not supplied.")

@@ -58,7 +58,10 @@ def _fall(before: Floats, after: Floats) -> Floats:
 
 def devices(lines: list[str], names: list[str], steps: Floats, index: int) -> ResultTable:
     gain = Quantity(
-        "gain", N_("Gain"), _INDICES[index].unit, N_("How much this device lowers the chosen index.")
+        "gain",
+        (N_("SAIFI gain"), _SAIDI_GAIN.label, _ENS_GAIN.label)[index],
+        _INDICES[index].unit,
+        N_("How much this device lowers the chosen index."),
     )
     columns = {
         _LINE: lines,

@@ -32,6 +32,9 @@ class Record(NamedTuple):
     kva: float | None
 
 
+# An outage counts whatever these say; a word that is not known is taken as empty.
+_CLASSES = ("weather", "cause", "origin")
+
 # The steps in which one outage was restored.
 Outage = list[Record]
 
@@ -41,7 +44,6 @@ class Log:
     outages: list[Outage]
     since: date
     until: date
-    # Besides those that the case itself has.
     problems: list[Problem]
     notes: list[Message]
 
@@ -54,10 +56,10 @@ def read_log(data: CheckedCase, options: Options) -> Log:
     rows = data.case.rows[OUTAGE_LOG.key]
     if not rows:
         raise DataError(
-            message("The outage log is empty. Fill in that table, or name a file that holds one.")
+            message("The outage log is empty. Type that table of the case, or load a file into it with F.")
         )
     faulty = [problem for problem in data.problems if problem.table is OUTAGE_LOG]
-    skipped = {problem.row for problem in faulty}
+    skipped = {problem.row for problem in faulty if problem.column not in _CLASSES}
     reader = _Reader(data, options["momentary_min"])
     records = [record for row in range(len(rows)) if row not in skipped and (record := reader.read(row))]
     if not records:
@@ -83,7 +85,7 @@ def read_log(data: CheckedCase, options: Options) -> Log:
     outages: dict[object, Outage] = {}
     for record in counted:
         outages.setdefault((record.start, record.element or record.row, record.cause), []).append(record)
-    return Log(list(outages.values()), since, until, reader.problems, notes)
+    return Log(list(outages.values()), since, until, faulty + reader.problems, notes)
 
 
 def _period(records: list[Record], options: Options) -> tuple[date, date]:
@@ -116,6 +118,7 @@ class _Reader:
     def read(self, row: int) -> Record | None:
         """None for a duplicate."""
         cells = dict(zip(OUTAGE_LOG.keys, self._data.case.rows[OUTAGE_LOG.key][row], strict=True))
+        cells |= {key: "" for key in _CLASSES if OUTAGE_LOG.column(key).fault(cells[key])}
         start, end = datetime.fromisoformat(cells["start"]), datetime.fromisoformat(cells["end"])
         customers, kva = (float(cells[key]) if cells[key] else None for key in self._most)
         first = self._first.setdefault((start, end, cells["element"] or (cells["type"], customers, kva)), row)

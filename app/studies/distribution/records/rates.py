@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 from confia.engine.distribution.circuit import Weather
 from confia.engine.distribution.estimation import Estimate, duration_estimate, rate_estimate
 from confia.locale import N_, Message, message
-from confia.model.distribution import ELEMENT_TYPES, INDCO
+from confia.model.distribution import ELEMENT_TYPES, INDCO, LINE_TYPES
 from confia.model.fields import Quantity
 from confia.model.tables import Row
 from confia.model.validation import CheckedCase
@@ -15,6 +16,7 @@ from confia.studies.distribution.arrays import RATE_COLUMNS, is_of_type, lengths
 from confia.studies.distribution.records.log import Log, Record
 from confia.studies.options import Options
 from confia.studies.results import ResultTable, Term
+from confia.studies.views import heading_term
 
 _PARAMETER = Quantity(
     "parameter", N_("Value"), help=N_("The type and its column of INDCO, in the units used there.")
@@ -109,7 +111,15 @@ def indco_table(rows: list[Row], *, prominent: bool) -> ResultTable:
     type_, *rates = INDCO.columns
     columns: dict[Quantity, list[str] | list[float]] = {type_: [row[0] for row in rows]}
     columns |= {column: [float(row[at] or 0) for row in rows] for at, column in enumerate(rates, 1)}
-    return ResultTable.of("indco", message("Proposed INDCO"), columns, whole=True, prominent=prominent)
+    return ResultTable.of(
+        "indco", message("Proposed INDCO; lines and cables per km"), columns, whole=True, prominent=prominent
+    )
+
+
+def _heading(finding: Finding) -> Message:
+    column = INDCO.column(finding.column)
+    is_per_km = finding.type in LINE_TYPES and "rate" in finding.column
+    return heading_term(replace(column, unit=N_("1/km·yr")) if is_per_km else column).words
 
 
 def rate_table(found: list[Finding]) -> ResultTable:
@@ -118,7 +128,7 @@ def rate_table(found: list[Finding]) -> ResultTable:
     names = [
         Term(
             f"{one.type}.{one.column}",
-            message("{type} {column}", type=one.type, column=Message(INDCO.column(one.column).label)),
+            message("{type} {column}", type=one.type, column=_heading(one)),
         )
         for one in found
     ]

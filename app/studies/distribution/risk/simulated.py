@@ -59,12 +59,13 @@ def simulated_years(data: CheckedCase, options: Options, progress: Progress) -> 
         progress(tally.years / years, message("Years simulated: {count}", count=tally.years))
 
     points = data.texts("transformers", "id")
+    circuit_limits = list(tables.circuit_limits(tally, options))
     return Result(
         indices=q.SYSTEM,
         system=system_indices(network.loads, tally.count.mean, tally.hours.mean),
         standard_error=tally.standard_errors(),
         tables=[
-            *tables.circuit_limits(tally, options),
+            *circuit_limits,
             tables.percentiles(tally),
             *tables.histograms(tally, options),
             tables.customers_over(tally, limits[0]),
@@ -74,9 +75,10 @@ def simulated_years(data: CheckedCase, options: Options, progress: Progress) -> 
             *explained,
         ],
         notes=[
+            *tables.limit_notes(circuit_limits),
             message(
                 "Outage times are exponential. Each year draws its own hours of adverse weather, "
                 "which bring faults but do not slow repairs."
-            )
+            ),
         ],
     )

@@ -1,7 +1,7 @@
 """The tables that show how years differ."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -70,14 +70,27 @@ def circuit_limits(tally: Tally, options: Options) -> Iterator[ResultTable]:
     if limits:
         yield ResultTable.of(
             "limits",
-            message("Chance of passing each limit in a year"),
+            message("Chance of exceeding each limit in a year"),
             {
                 INDEX: map(heading_term, limits),
                 _LIMIT: limits.values(),
                 _CHANCE: [years.mean() for years in passed],
                 _ERROR: map(mean_error, passed),
             },
+            rank_by=_CHANCE.key,
         )
+
+
+def limit_notes(limits: Iterable[ResultTable]) -> Iterator[Message]:
+    for table in limits:
+        for index, limit, chance, _error in map(table.row, range(len(table))):
+            if chance is not None:
+                yield message(
+                    "{index} exceeds {limit:g} in {percent:.3g} % of the years.",
+                    index=index.words,
+                    limit=limit,
+                    percent=100 * chance,
+                )
 
 
 def _bar_edges(values: Floats) -> Floats:

@@ -1,4 +1,4 @@
-"""Simulated outage logs. `python -m tests.app.studies.distribution.synthetic_log` rewrites the bundled one."""
+"""Simulated outage logs. Run with python -m, this module rewrites the bundled one."""
 
 import csv
 import random

@@ -87,6 +87,8 @@ def test_all_errors_come_at_once():
         ({"topology": "+ t s st", "switches": "t 1", "transformers": "p 10 1 5 t"}, "can never help"),
         ({"topology": "+ t st", "switches": "t 1"}, "touches no supplied element"),
         ({"topology": "+ x b sf; y x l bi"}, "closed loop"),
+        ({"topology": "+ t l st", "switches": "t 1"}, "No load names this tie"),
+        ({"transformers": "p 10 65 5"}, "65 is unusually high"),
     ],
 )
 def test_what_is_suspect_is_a_warning(tables, words):

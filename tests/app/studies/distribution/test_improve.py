@@ -167,7 +167,8 @@ def test_reverse_entries_and_ties_survive_a_device_on_every_line():
     case = confia.load("epiclachima-d")
     result = improve(case, count=99, switching_h=1000)
     assert result.system == close(result["before"])
-    assert not check(case.with_tables(result.proposal)).problems
+    (only_problem,) = check(case.with_tables(result.proposal)).problems
+    assert "unusually high" in str(only_problem)
 
 
 def test_a_circuit_without_customers_is_improved_by_energy():

@@ -1,0 +1,27 @@
+"""Cells pasted from a spreadsheet, read as those of a file are."""
+
+from confia.model.tables import Row, TableSpec
+from confia.model.typed_rows import typed_cells
+from confia.storage.formats.cells import understand
+from confia.storage.formats.grid import Grid
+from confia.storage.formats.header import score
+from confia.storage.formats.layout import lay_out
+from confia.storage.formats.log import Log
+from confia.storage.formats.options import settings
+
+
+def has_headings(spec: TableSpec, lines: list[str]) -> bool:
+    return score(spec, lines[0].split("\t")) >= 2
+
+
+def read_pasted(spec: TableSpec, lines: list[str], source: str) -> tuple[list[Row], Log]:
+    """Without headings, the columns are those of a typed row. Raises DataError as a file would."""
+    if has_headings(spec, lines):
+        cells = [line.split("\t") for line in lines]
+    else:
+        cells = [list(spec.keys), *(list(typed_cells(spec, line)) for line in lines)]
+    log = Log()
+    table = lay_out(spec, Grid(source, cells, "\t"), log)
+    understand([table], settings(None), log)
+    log.stop_on_problems()
+    return table.rows(), log
