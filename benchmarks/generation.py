@@ -14,10 +14,11 @@ from gen_adequacy.generator import Generator
 from gen_adequacy.system import SingleNodeSystem
 
 import confia
+from confia.engine.arrays import Floats
 from confia.engine.generation.areas import HourlyArea
 from confia.engine.generation.convolution import unheard
 from confia.engine.generation.elements import Group, outage_table, two_state
-from confia.engine.generation.states import TICKS_PER_MW, Floats, ticks
+from confia.engine.generation.states import TICKS_PER_MW, ticks
 from confia.model.generation import GENERATION, LOAD_SERIES, TIES, UNITS
 
 

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
+from confia.engine.arrays import Floats
 from confia.model.fields import Quantity
 from confia.studies.results import Chart, ResultTable
 
@@ -12,14 +12,12 @@ _MOST_POINTS = 2000
 # A far tail would squeeze the useful part of a log axis into one line.
 _MOST_DECADES = 12
 
-Points = NDArray[np.float64]
-
 
 @dataclass(frozen=True)
 class Series:
     quantity: Quantity
-    xs: Points
-    ys: Points
+    xs: Floats
+    ys: Floats
 
 
 @dataclass(frozen=True)

@@ -18,3 +18,7 @@ def padded(text: str, width: int, right: bool = False) -> str:
 
 def wrapped(text: str, width: int, indent: str = "  ") -> list[str]:
     return textwrap.wrap(visible(text), max(width, 20), subsequent_indent=indent)
+
+
+def shortened(text: str, length: int = 40) -> str:
+    return text if len(text) <= length else text[: length - 1] + "…"

@@ -12,6 +12,7 @@ from confia.model.fields import Field, Type
 from confia.model.problems import ConfiaError
 from confia.screens.frame.screen import Screen, T, Topic
 from confia.screens.widgets.page import explained
+from confia.studies.spacing import shortened
 from confia.studies.wording import visible
 
 _MOST_COMPLETIONS = 50
@@ -33,8 +34,7 @@ def offers(words: Sequence[str]) -> Text:
 
 
 def prompt_for(question: str, offered: str) -> str:
-    offered = offered if len(offered) <= 30 else offered[:29] + "…"
-    return f"{question} [{offered}]:" if offered else f"{question}:"
+    return f"{question} [{shortened(offered, 30)}]:" if offered else f"{question}:"
 
 
 class Question(Screen[T]):

@@ -10,8 +10,9 @@ from confia.model.problems import DataError, Problem
 from confia.model.tables import TableSpec
 from confia.storage.formats.grid import DASHES, VERBATIM, Grid, tidy
 from confia.storage.formats.headings import Match, matches, name_and_unit, squash
-from confia.storage.formats.log import Log, about, short, some
+from confia.storage.formats.log import Log, about, some
 from confia.storage.formats.units import factor, is_unit
+from confia.studies.spacing import shortened
 
 SEARCHED_ROWS = 50
 _SEARCHED_COLUMNS = 200
@@ -201,7 +202,9 @@ def find_header(spec: TableSpec, grid: Grid, log: Log) -> Header:
         raise DataError(Problem(about(grid.source, fault, at + 1)) for fault in faults)
     if titles := [" ".join(filter(None, map(tidy, row))) for row in grid.rows[:at] if "".join(row).strip()]:
         reason = message(
-            "Rows above the headings left out: {count} ({text}).", count=len(titles), text=short(titles[0])
+            "Rows above the headings left out: {count} ({text}).",
+            count=len(titles),
+            text=shortened(titles[0]),
         )
         log.note(about(grid.source, reason))
     return header

@@ -8,6 +8,7 @@ from confia.locale import Message, message
 from confia.model.case import Case
 from confia.model.problems import DataError, Problem
 from confia.model.tables import TableSpec
+from confia.studies.spacing import shortened
 
 
 @dataclass
@@ -19,13 +20,9 @@ class Imported:
     warnings: list[Message] = field(default_factory=list)
 
 
-def short(text: str, length: int = 40) -> str:
-    return text if len(text) <= length else text[: length - 1] + "…"
-
-
 def some(names: Iterable[object], shown: int = 5) -> str:
     """The first few of a list that may be long."""
-    texts = [short(str(name)) for name in names]
+    texts = [shortened(str(name)) for name in names]
     rest = len(texts) - shown
     return ", ".join(texts[:shown]) + (f" … (+{rest})" if rest > 0 else "")
 

@@ -6,8 +6,10 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from confia.storage.reports.markup import picture, shortened, tag
-from confia.studies.plots import Plot, Points
+from confia.engine.arrays import Floats
+from confia.storage.reports.markup import picture, tag
+from confia.studies.plots import Plot
+from confia.studies.spacing import shortened
 from confia.studies.wording import show, show_number
 
 _WIDTH, _HEIGHT = 720, 300
@@ -73,7 +75,7 @@ def xy_chart(plot: Plot) -> Element:
     return picture(_WIDTH, _HEIGHT, plot.y_heading, *shapes)
 
 
-def _series(xs: Points, ys: Points, colour: int, bar: float, x_of: Scale, y_of: Scale) -> Iterator[Element]:
+def _series(xs: Floats, ys: Floats, colour: int, bar: float, x_of: Scale, y_of: Scale) -> Iterator[Element]:
     points = [(x_of(x), y_of(y)) for x, y in zip(xs.tolist(), ys.tolist(), strict=True)]
     if bar:
         width = 0.94 * (x_of(bar) - x_of(0))

@@ -6,9 +6,10 @@ from xml.etree.ElementTree import Element
 from confia.locale import _
 from confia.model.distribution import ELEMENT_TYPES, LINE_TYPES
 from confia.model.outline import Node, outline, walk
-from confia.storage.reports.markup import picture, shortened, tag
+from confia.storage.reports.markup import picture, tag
 from confia.studies.outage_levels import OutageLevels
 from confia.studies.results import Study
+from confia.studies.spacing import shortened
 from confia.studies.wording import show_number
 
 MOST_ELEMENTS = 1200

@@ -24,7 +24,3 @@ def picture(width: float, height: float, label: str, *shapes: Element) -> Elemen
     return tag(
         "svg", *shapes, viewBox=f"0 0 {width:.0f} {height:.0f}", width=width, role="img", aria_label=label
     )
-
-
-def shortened(text: str, length: int) -> str:
-    return text if len(text) <= length else text[: length - 1] + "…"

@@ -1,9 +1,11 @@
 import random
 import sqlite3
 from contextlib import closing
+from unittest.mock import patch
 
 import pytest
 
+from confia import ConfiaError
 from confia.locale import set_language
 from confia.studies import runner
 from tests.screens.driver import KEYS, application
@@ -63,7 +65,9 @@ def random_input(pick):
 def press_random_keys(seed, count):
     pick = random.Random(seed)
     set_language(pick.choice(("es", "en")))
-    with application() as app:
+    # A word typed as the scheduler's address must never be dialled.
+    no_cluster = patch("confia.studies.composite.cluster.connected", side_effect=ConfiaError("No cluster."))
+    with no_cluster, application() as app:
         app.type(*STARTS[seed % len(STARTS)])
         for _ in range(count):
             if pick.random() < 0.02:

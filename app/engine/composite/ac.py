@@ -4,9 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from confia.engine.arrays import Floats, Ints
 from confia.engine.composite.dispatch import starting_output
 from confia.engine.composite.loadflow import Controls, LoadFlow, Point
-from confia.engine.composite.network import BASE_MVA, NEGLIGIBLE_MW, Floats, Ints, Network, States
+from confia.engine.composite.network import BASE_MVA, NEGLIGIBLE_MW, Network, States
 from confia.engine.composite.redispatch import Correction, Redispatch
 from confia.engine.composite.relief import Relief
 from confia.engine.composite.verdict import (

@@ -3,7 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from confia.engine.composite.network import BASE_MVA, Flags, Network
+from confia.engine.arrays import Flags
+from confia.engine.composite.network import BASE_MVA, Network
 
 Phasors = NDArray[np.complex128]
 

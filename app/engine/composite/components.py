@@ -11,7 +11,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from confia.engine.composite.network import Branches, Floats, Ints, Network, States, Units
+from confia.engine.arrays import Floats, Ints
+from confia.engine.composite.network import Branches, Network, States, Units
 
 Counts = NDArray[np.int32]
 Keys = NDArray[np.uint64]

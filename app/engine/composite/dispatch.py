@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from confia.engine.arrays import Flags, Floats
 from confia.engine.composite.islands import Islands, find_islands
-from confia.engine.composite.network import Flags, Floats, Network, States
+from confia.engine.composite.network import Network, States
 
 
 def starting_output(network: Network, states: States, secured: Floats | None = None) -> Floats:

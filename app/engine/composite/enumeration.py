@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from confia.engine.arrays import Floats
 from confia.engine.composite.components import Counts
 from confia.engine.composite.findings import Findings, Shortlist
 from confia.engine.composite.levels import Failures
 from confia.engine.composite.measures import LOLP, Ledger, measure, repairs
-from confia.engine.composite.network import Floats
 from confia.engine.composite.ranking import selected
 from confia.engine.composite.verdict import Cause
 from confia.engine.composite.work import Executor, System, Worker

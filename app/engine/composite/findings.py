@@ -4,10 +4,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from confia.engine.arrays import Floats
 from confia.engine.composite.components import Components, Counts
 from confia.engine.composite.levels import Failures
 from confia.engine.composite.measures import Measures
-from confia.engine.composite.network import Floats
 from confia.engine.composite.verdict import Cause
 
 LISTED = 1000

@@ -5,7 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from confia.engine.composite.network import Flags, Floats, Ints, Network
+from confia.engine.arrays import Flags, Floats, Ints
+from confia.engine.composite.network import Network
 from confia.engine.composite.rows import Rows
 
 

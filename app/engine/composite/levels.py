@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from confia.engine.composite.network import Flags, Floats, Ints, LoadCurve, States
+from confia.engine.arrays import Flags, Floats, Ints
+from confia.engine.composite.network import LoadCurve, States
 from confia.engine.composite.rows import Rows
 from confia.engine.composite.verdict import Cause, Judge, Pulse, Verdict
 

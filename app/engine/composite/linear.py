@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from confia.engine.composite.network import Flags, Floats, Ints, Network
+from confia.engine.arrays import Flags, Floats, Ints
+from confia.engine.composite.network import Network
 
 # The inverse is dense: at this many buses it takes 400 MB.
 MOST_BUSES = 7000

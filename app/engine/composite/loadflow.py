@@ -7,11 +7,12 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
+from confia.engine.arrays import Flags, Floats, Ints
 from confia.engine.composite.admittance import Admittance, Phasors
 from confia.engine.composite.dispatch import Stack
 from confia.engine.composite.islands import Islands, find_islands
 from confia.engine.composite.linear import SusceptanceMatrix
-from confia.engine.composite.network import BASE_MVA, Flags, Floats, Ints, Network, States
+from confia.engine.composite.network import BASE_MVA, Network, States
 from confia.engine.composite.rows import Rows
 from confia.engine.composite.verdict import Pulse
 

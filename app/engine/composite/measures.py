@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from confia.engine.arrays import Flags, Floats, Ints
 from confia.engine.composite.components import Components, Counts, Keys
 from confia.engine.composite.levels import Failures
-from confia.engine.composite.network import Flags, Floats, Ints
 
 # The measures, as positions along an axis. CYCLING is the probability of a failure that the load's fall ends.
 LOLP, EPNS, LOLF, CYCLING = range(4)

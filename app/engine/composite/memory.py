@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
+from confia.engine.arrays import Ints
 from confia.engine.composite.components import Counts, Keys
 from confia.engine.composite.measures import Ledger, repairs
-from confia.engine.composite.network import Ints
 from confia.engine.composite.work import Executor, System, Worker
 
 _MOST_CELLS = 5_000_000

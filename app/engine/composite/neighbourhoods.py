@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from confia.engine.arrays import Floats, Ints
 from confia.engine.composite.components import Components, Counts
-from confia.engine.composite.network import Floats, Ints, Network
+from confia.engine.composite.network import Network
 
 _MOST_GROUPS = 10
 # About this many of a bus's branches are out.

@@ -4,16 +4,11 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
+from confia.engine.arrays import Flags, Floats, Ints
 from confia.engine.composite.rows import Rows
 
-Floats = NDArray[np.float64]
-Ints = NDArray[np.intp]
-Flags = NDArray[np.bool_]
-
 BASE_MVA = 100.0
-HOURS_PER_YEAR = 8760.0
 # Shedding no more than this is not a failure.
 NEGLIGIBLE_MW = 1e-6
 

@@ -7,7 +7,8 @@ from typing import Any
 import highspy
 import numpy as np
 
-from confia.engine.composite.network import BASE_MVA, Flags, Floats, Ints, Network
+from confia.engine.arrays import Flags, Floats, Ints
+from confia.engine.composite.network import BASE_MVA, Network
 
 Bounds = tuple[Floats | float, Floats | float]
 FREE = (-np.inf, np.inf)

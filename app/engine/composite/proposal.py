@@ -8,9 +8,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from confia.engine.arrays import Floats, Ints
 from confia.engine.composite.components import Components, Counts
 from confia.engine.composite.neighbourhoods import Neighbourhoods
-from confia.engine.composite.network import Floats, Ints, Network
+from confia.engine.composite.network import Network
 
 REAL_SHARE = 0.15
 # The shares of the strata: neighbourhoods; the real system; units short; branches weak; both; all tilted to

@@ -6,8 +6,8 @@ from itertools import chain
 
 import numpy as np
 
+from confia.engine.arrays import Flags, Floats, Ints
 from confia.engine.composite.components import Components, Counts
-from confia.engine.composite.network import Flags, Floats, Ints
 from confia.engine.composite.rows import Rows
 from confia.engine.composite.work import Executor, System, Worker
 

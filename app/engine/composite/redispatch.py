@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from confia.engine.arrays import Floats
 from confia.engine.composite.dispatch import blocks
-from confia.engine.composite.network import NEGLIGIBLE_MW, Floats, Network, States
+from confia.engine.composite.network import NEGLIGIBLE_MW, Network, States
 from confia.engine.composite.programs import Program, injections
 from confia.engine.composite.shedding import SheddingProgram
 from confia.engine.composite.verdict import supply_at_buses

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from confia.engine.arrays import Flags, Ints
 from confia.engine.composite.loadflow import Controls, Point
-from confia.engine.composite.network import BASE_MVA, Flags, Ints, Network
+from confia.engine.composite.network import BASE_MVA, Network
 from confia.engine.composite.violations import Violations
 
 # Shares of a bus's load: the first stage, and the bounds of the later ones.

@@ -7,13 +7,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from confia.engine.arrays import Floats
 from confia.engine.composite.components import Counts
 from confia.engine.composite.enumeration import Enumeration, enumerate_states
 from confia.engine.composite.findings import Findings
 from confia.engine.composite.levels import Failures
 from confia.engine.composite.measures import CYCLING, EPNS, LOLF, LOLP, measure
 from confia.engine.composite.memory import Memory
-from confia.engine.composite.network import Floats
 from confia.engine.composite.proposal import REAL_SHARE, Proposal
 from confia.engine.composite.shortage import Shortage
 from confia.engine.composite.work import Executor, System, base_flow

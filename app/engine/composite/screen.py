@@ -6,9 +6,10 @@ the trial overloads no branch it is the optimum.
 
 import numpy as np
 
+from confia.engine.arrays import Flags, Floats, Ints, ratio
 from confia.engine.composite.islands import Islands
 from confia.engine.composite.linear import Solver, SusceptanceMatrix
-from confia.engine.composite.network import BASE_MVA, NEGLIGIBLE_MW, Flags, Floats, Ints, Network, States
+from confia.engine.composite.network import BASE_MVA, NEGLIGIBLE_MW, Network, States
 from confia.engine.composite.programs import Program, flows, injections
 from confia.engine.composite.verdict import supply_at_buses
 
@@ -18,15 +19,11 @@ _COMFORT = (0.5, 0.75, 0.9, 1.0)
 _MOST_SHIFTS = 8
 
 
-def _ratio(part: Floats, whole: Floats) -> Floats:
-    return np.divide(part, whole, out=np.zeros_like(part), where=whole > 0)
-
-
 def _even_shares(lack: Floats, demand: Floats, most: Floats, islands: Islands) -> Floats:
     """Each island's lack, in proportion to demand among the buses that have not reached their most."""
     full = np.zeros(demand.shape, bool)
     while True:
-        share = _ratio(lack - islands.total(most * full), islands.total(demand * ~full))
+        share = ratio(lack - islands.total(most * full), islands.total(demand * ~full), 0)
         shed = np.where(full, most, share * demand)
         beyond = shed > most + ROUNDING_MW
         if not beyond.any():
@@ -52,7 +49,7 @@ def _roomy_dispatch(network: Network) -> Floats:
     program = Program(network, columns, incremental=False)
     if not np.isfinite(rating).any() or not program.solve(intact.branches_out[0], **bounds):
         return np.zeros(network.size)
-    return _ratio(program.values()[program.span["net"]] + demand, intact.level + 0 * demand)
+    return ratio(program.values()[program.span["net"]] + demand, intact.level + 0 * demand, 0)
 
 
 class Screen:
@@ -80,7 +77,7 @@ class Screen:
         output = np.clip(states.level[:, None] * self._roomy, 0, usable)
         missing = islands.total(served - output)
         room = np.where(missing > 0, usable - output, output)
-        output += room * _ratio(missing, islands.total(room))
+        output += room * ratio(missing, islands.total(room), 0)
 
         doubtful, rows, out = np.ones(len(states), bool), np.arange(len(states)), states.branches_out
         solver, busiest = self.solver(out, islands), np.full(len(states), -1)
@@ -111,13 +108,13 @@ class Screen:
         spare, running = np.maximum(usable - output, 0) * inside, np.maximum(output, 0) * inside
         best = np.where(spare > NEGLIGIBLE_MW, effect, effect.max(axis=1, keepdims=True)).min(axis=1)
         heaviest = np.where(running > NEGLIGIBLE_MW, effect, best[:, None]).max(axis=1)
-        side = _ratio(2 * effect - (best + heaviest)[:, None], (heaviest - best)[:, None]).clip(-1, 1)
+        side = ratio(2 * effect - (best + heaviest)[:, None], (heaviest - best)[:, None], 0).clip(-1, 1)
         up, down = spare * np.maximum(-side, 0), running * np.maximum(side, 0)
         raised, lowered = up.sum(axis=1, keepdims=True), down.sum(axis=1, keepdims=True)
-        move = _ratio(up, raised) - _ratio(down, lowered)
+        move = ratio(up, raised, 0) - ratio(down, lowered, 0)
         wanted = excess[each, worst] + 0.01 * branches.rating[worst]
         amount = np.minimum(
-            _ratio(wanted, -(move * effect).sum(axis=1))[:, None], np.minimum(raised, lowered)
+            ratio(wanted, -(move * effect).sum(axis=1), 0)[:, None], np.minimum(raised, lowered)
         )
         shifted: Floats = output + amount * move
         return shifted

@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from confia.engine.arrays import Floats
 from confia.engine.composite.components import Components, Counts
 from confia.engine.composite.measures import is_cycling
-from confia.engine.composite.network import NEGLIGIBLE_MW, Floats, Network
+from confia.engine.composite.network import NEGLIGIBLE_MW, Network
 
 _MOST_CELLS = 50_000
 

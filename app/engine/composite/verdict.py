@@ -7,8 +7,9 @@ from typing import Protocol
 
 import numpy as np
 
+from confia.engine.arrays import Flags, Floats, Ints
 from confia.engine.composite.islands import Islands
-from confia.engine.composite.network import NEGLIGIBLE_MW, Flags, Floats, Ints, Network, States
+from confia.engine.composite.network import NEGLIGIBLE_MW, Network, States
 from confia.engine.composite.rows import Rows
 
 # Called often during long work. It may raise to stop it.

@@ -4,9 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from confia.engine.arrays import Flags, Floats, Ints
 from confia.engine.composite.admittance import Phasors
 from confia.engine.composite.loadflow import Controls, LoadFlow, Point
-from confia.engine.composite.network import Flags, Floats, Ints, Network
+from confia.engine.composite.network import Network
 from confia.engine.composite.rows import Rows
 from confia.engine.composite.verdict import Cause
 

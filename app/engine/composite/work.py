@@ -8,13 +8,14 @@ from uuid import uuid4
 
 import numpy as np
 
+from confia.engine.arrays import Flags
 from confia.engine.composite.ac import AcJudge
 from confia.engine.composite.components import Components, Counts
 from confia.engine.composite.dc import DcJudge
 from confia.engine.composite.dispatch import intact_output
 from confia.engine.composite.levels import Failures, failures_over_curve
 from confia.engine.composite.loadflow import Point
-from confia.engine.composite.network import Flags, Network
+from confia.engine.composite.network import Network
 from confia.engine.composite.verdict import Cause, Judge, Pulse, Severity
 from confia.engine.composite.violations import Violations, violations
 

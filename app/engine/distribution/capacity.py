@@ -6,7 +6,8 @@ devices that are too far from the tie, and the same ones for every fault.
 
 import numpy as np
 
-from confia.engine.distribution.circuit import Floats, Loads
+from confia.engine.arrays import Floats
+from confia.engine.distribution.circuit import Loads
 from confia.engine.distribution.forest import weight_under
 from confia.engine.distribution.lanes import Lanes
 from confia.engine.distribution.transfer import Chances

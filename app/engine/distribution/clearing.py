@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from confia.engine.distribution.circuit import NONE, Flags, Floats, Ints
+from confia.engine.arrays import Flags, Floats, Ints
+from confia.engine.distribution.circuit import NONE
 from confia.engine.distribution.forest import nearest_above, next_lower, spans
 from confia.engine.distribution.tree import Tree
 

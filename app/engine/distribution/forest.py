@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from confia.engine.distribution.circuit import Flags, Floats, Ints
+from confia.engine.arrays import Flags, Floats, Ints
 
 
 def _jumps(parent: Ints) -> Iterator[Ints]:

@@ -1,15 +1,9 @@
 """The customer and CIER indices."""
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from confia.engine.distribution.circuit import HOURS_PER_YEAR, Floats, Loads
-
-
-def ratio(top: ArrayLike, bottom: ArrayLike) -> Floats:
-    """NaN where it is undefined."""
-    with np.errstate(over="ignore"):
-        return np.asarray(np.divide(top, np.where(np.asarray(bottom) > 0, bottom, np.nan)), dtype=float)
+from confia.engine.arrays import HOURS_PER_YEAR, Floats, ratio
+from confia.engine.distribution.circuit import Loads
 
 
 def system_indices(loads: Loads, failure_rate: Floats, unavailability_h: Floats) -> dict[str, float]:

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from confia.engine.distribution.circuit import NONE, Ints, Loads
+from confia.engine.arrays import Ints
+from confia.engine.distribution.circuit import NONE, Loads
 from confia.engine.distribution.forest import spans
 from confia.engine.distribution.supply import Supply
 from confia.engine.distribution.tree import Tree

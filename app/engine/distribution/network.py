@@ -6,8 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
+from confia.engine.arrays import Ints
 from confia.engine.distribution.capacity import within_capacity
-from confia.engine.distribution.circuit import Components, Ints, Loads, Weather, Wiring
+from confia.engine.distribution.circuit import Components, Loads, Weather, Wiring
 from confia.engine.distribution.clearing import Reach, all_reaches
 from confia.engine.distribution.forest import path_sums
 from confia.engine.distribution.lanes import Lanes, tie_lanes

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from confia.engine.distribution.circuit import Floats, Ints
+from confia.engine.arrays import Floats, Ints
 from confia.engine.distribution.clearing import Reach, onto_taps
 from confia.engine.distribution.cuts import second_order_cuts
 from confia.engine.distribution.forest import path_sums, weight_under

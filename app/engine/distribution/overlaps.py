@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from confia.engine.distribution.circuit import HOURS_PER_YEAR, Components, Floats, Ints, Weather
+from confia.engine.arrays import HOURS_PER_YEAR, Floats, Ints
+from confia.engine.distribution.circuit import Components, Weather
 from confia.engine.distribution.cuts import Block
 from confia.engine.distribution.forest import spans
 

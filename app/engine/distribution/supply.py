@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from confia.engine.distribution.circuit import NONE, Flags, Ints, Wiring
+from confia.engine.arrays import Flags, Ints
+from confia.engine.distribution.circuit import NONE, Wiring
 from confia.engine.distribution.dominators import immediate_dominators
 from confia.engine.distribution.forest import path_sums, preorder
 

@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from confia.engine.distribution.circuit import NONE, Flags, Floats, Ints
+from confia.engine.arrays import Flags, Floats, Ints
+from confia.engine.distribution.circuit import NONE
 from confia.engine.distribution.clearing import Reach
 from confia.engine.distribution.forest import next_lower, spans
 from confia.engine.distribution.lanes import Lanes

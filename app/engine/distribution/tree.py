@@ -9,7 +9,8 @@ from functools import cached_property
 
 import numpy as np
 
-from confia.engine.distribution.circuit import NONE, Components, Flags, Floats, Ints, Weather, Wiring
+from confia.engine.arrays import Flags, Floats, Ints
+from confia.engine.distribution.circuit import NONE, Components, Weather, Wiring
 from confia.engine.distribution.forest import path_sums, preorder
 from confia.engine.distribution.sections import (
     UNTOUCHED,

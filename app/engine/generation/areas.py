@@ -7,12 +7,13 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from confia.engine.arrays import Floats
 from confia.engine.generation.convolution import Pulse
 from confia.engine.generation.elements import OutageTable, two_level
 from confia.engine.generation.load_steps import losses_begun
 from confia.engine.generation.network import Neighbour, hourly_loads, knows_frequency
 from confia.engine.generation.risk import FREQUENCY, LOSS, SHORTFALL, averaged, by_hour, risk_of
-from confia.engine.generation.states import Floats, States, Ticks, firm, mixed
+from confia.engine.generation.states import States, Ticks, firm, mixed
 
 HOURS, DAYS = 24, 365
 

@@ -6,13 +6,13 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from confia.engine.arrays import Floats
 from confia.engine.generation.states import (
     DOWN,
     INCREMENT,
     PROBABILITY,
     TICKS_PER_MW,
     UP,
-    Floats,
     States,
     Ticks,
     merged,

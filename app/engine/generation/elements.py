@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from confia.engine.arrays import Floats
 from confia.engine.generation.convolution import Pulse, TooManyStates, unheard
 from confia.engine.generation.recursion import total
-from confia.engine.generation.states import NOISE, Floats, States, Ticks, firm, merged
+from confia.engine.generation.states import NOISE, States, Ticks, firm, merged
 
 # The most steps of the grid that stands in for an exact table too large to build.
 _FINE_GRID = 200_000

@@ -10,10 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from confia.engine.arrays import Floats
 from confia.engine.generation.convolution import Pulse, TooManyStates
 from confia.engine.generation.network import Neighbour, hourly_loads
 from confia.engine.generation.risk import Pair
-from confia.engine.generation.states import PROBABILITY, Floats, States, Ticks, firm
+from confia.engine.generation.states import PROBABILITY, States, Ticks, firm
 
 # The combinations of states that may be visited: in all (about ten seconds), and for a single step.
 _IN_ALL = 60_000_000

@@ -6,8 +6,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from numpy.lib.stride_tricks import as_strided
 
+from confia.engine.arrays import Floats
 from confia.engine.generation.convolution import MAX_GRID, MAX_STATES, Pulse, TooManyStates, added, unheard
-from confia.engine.generation.states import PROBABILITY, TICKS_PER_MW, Floats, States, firm, made_from
+from confia.engine.generation.states import PROBABILITY, TICKS_PER_MW, States, firm, made_from
 
 # Products of rarer states would be subnormal numbers, which are slow and have lost their digits.
 NEGLIGIBLE = 1e-280

@@ -8,9 +8,10 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from confia.engine.arrays import Floats
 from confia.engine.generation.convolution import Pulse, TooManyStates, added, unheard
 from confia.engine.generation.network import Neighbour, help_from, hourly_loads, without_rates
-from confia.engine.generation.states import INCREMENT, PROBABILITY, Floats, States, Ticks
+from confia.engine.generation.states import INCREMENT, PROBABILITY, States, Ticks
 
 LOSS, FREQUENCY, SHORTFALL = range(3)
 

@@ -10,7 +10,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-Floats = NDArray[np.float64]
+from confia.engine.arrays import Floats
+
 Ticks = NDArray[np.int64]
 
 TICKS_PER_MW = 10**9

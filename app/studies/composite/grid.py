@@ -7,18 +7,9 @@ from functools import cached_property
 
 import numpy as np
 
+from confia.engine.arrays import HOURS_PER_YEAR, Floats, Ints
 from confia.engine.composite.islands import find_islands
-from confia.engine.composite.network import (
-    HOURS_PER_YEAR,
-    Branches,
-    Buses,
-    Floats,
-    Ints,
-    LoadCurve,
-    Network,
-    States,
-    Units,
-)
+from confia.engine.composite.network import Branches, Buses, LoadCurve, Network, States, Units
 from confia.locale import message
 from confia.model.problems import Problem
 from confia.model.validation import CheckedCase

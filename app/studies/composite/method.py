@@ -1,17 +1,8 @@
-"""What can be calculated for a composite network. The engine is imported only when it is needed."""
-
-from collections.abc import Callable
-from importlib import import_module
-from typing import Any
+"""What can be calculated for a composite network."""
 
 from confia.locale import N_
 from confia.studies.analysis import Analysis, Method, Preset
-from confia.studies.composite import options
-
-
-def _later(module: str, function: str) -> Callable[..., Any]:
-    return lambda *values: getattr(import_module(f"confia.studies.composite.{module}"), function)(*values)
-
+from confia.studies.composite import grid, options, rank, run, shares
 
 METHOD = Method(
     analyses=(
@@ -20,8 +11,8 @@ METHOD = Method(
             label=N_("Composite reliability"),
             help=N_("Loss of load for the system and each bus, when units and branches fail."),
             options=options.RUN,
-            calculate=_later("run", "calculate"),
-            forewarn=_later("run", "forewarn"),
+            calculate=run.calculate,
+            forewarn=run.forewarn,
             examples=("rts79-composite", "rbts-composite --order 3", "rts79-composite --flow ac --order 2"),
         ),
         Analysis(
@@ -29,8 +20,8 @@ METHOD = Method(
             label=N_("Rank contingencies"),
             help=N_("Outages in order of the overloads, and of the voltage violations, that they cause."),
             options=options.RANK,
-            calculate=_later("rank", "calculate"),
-            forewarn=_later("rank", "forewarn"),
+            calculate=rank.calculate,
+            forewarn=rank.forewarn,
             examples=("rts79-composite", "rts79-composite --no-pairs --flow dc"),
         ),
         Analysis(
@@ -40,8 +31,8 @@ METHOD = Method(
                 "How much of the unreliability is owed to each, and the overcost of transmission outages."
             ),
             options=options.SHARES,
-            calculate=_later("shares", "calculate"),
-            forewarn=_later("shares", "forewarn"),
+            calculate=shares.calculate,
+            forewarn=shares.forewarn,
             examples=("rbts-composite --reserve-at-max 55 --load-factor 0.87 --outage-cost 335",),
         ),
     ),
@@ -52,5 +43,5 @@ METHOD = Method(
             {"method": "enumeration"},
         ),
     ),
-    check=_later("grid", "network_problems"),
+    check=grid.network_problems,
 )

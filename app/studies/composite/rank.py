@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from confia.engine.arrays import Floats
 from confia.engine.composite.components import Components
-from confia.engine.composite.network import Floats
 from confia.engine.composite.ranking import candidates, rank
 from confia.engine.composite.verdict import Cause
 from confia.locale import N_, Message, message

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
+from confia.engine.arrays import HOURS_PER_YEAR, Floats
 from confia.engine.composite import measures
 from confia.engine.composite.enumeration import Enumeration, enumerate_states
 from confia.engine.composite.findings import LISTED, Findings
-from confia.engine.composite.network import HOURS_PER_YEAR, Floats
 from confia.engine.composite.sampling import Estimate, least_samples, sample_states
 from confia.engine.composite.work import Executor, System
 from confia.locale import Message, message

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from confia.engine.arrays import HOURS_PER_YEAR, Floats
 from confia.engine.composite import measures
 from confia.engine.composite.components import Components
 from confia.engine.composite.findings import Contingency, Findings
-from confia.engine.composite.network import HOURS_PER_YEAR, Floats
 from confia.engine.composite.verdict import Cause
 from confia.locale import Message, message
 from confia.model.fields import Quantity

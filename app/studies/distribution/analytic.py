@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from confia.engine.distribution.circuit import Floats
-from confia.engine.distribution.indices import chance_to_outlast, ratio, system_indices
+from confia.engine.arrays import Floats, ratio
+from confia.engine.distribution.indices import chance_to_outlast, system_indices
 from confia.engine.distribution.outages import reliability
 from confia.locale import message
 from confia.model.tables import Row

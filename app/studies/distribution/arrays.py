@@ -5,7 +5,8 @@ from itertools import repeat
 
 import numpy as np
 
-from confia.engine.distribution.circuit import NONE, Components, Flags, Floats, Ints, Loads, Weather, Wiring
+from confia.engine.arrays import Flags, Floats, Ints
+from confia.engine.distribution.circuit import NONE, Components, Loads, Weather, Wiring
 from confia.engine.distribution.network import Network
 from confia.engine.distribution.supply import Supply, trace_supply
 from confia.model.distribution import ELEMENT_TYPES, PROTECTIVE_TYPES

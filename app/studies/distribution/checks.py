@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from confia.engine.distribution.circuit import NONE, Flags, Ints, TooMeshed
+from confia.engine.arrays import Flags, Ints
+from confia.engine.distribution.circuit import NONE, TooMeshed
 from confia.engine.distribution.clearing import overburdened_fault
 from confia.engine.distribution.forest import nearest_above
 from confia.engine.distribution.lanes import tie_lanes

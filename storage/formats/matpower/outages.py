@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 
+from confia.engine.arrays import HOURS_PER_YEAR
 from confia.locale import N_, Message, message
 from confia.model.composite import BRANCHES, GENERATORS
 from confia.model.fields import number_text
@@ -12,8 +13,6 @@ from confia.model.validation import cell_fault
 from confia.storage.formats.log import Log, about
 from confia.storage.formats.tabular import read_table_cells
 from confia.studies.options import Options
-
-HOURS_PER_YEAR = 8760
 
 Cells = dict[str, str]
 

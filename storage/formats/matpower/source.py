@@ -8,7 +8,7 @@ import numpy as np
 
 from confia.locale import Message, message
 from confia.model.problems import DataError
-from confia.storage.formats.log import Log, about, short, some
+from confia.storage.formats.log import Log, about, some
 from confia.storage.formats.matpower.arithmetic import (
     Matrix,
     NotUnderstoodError,
@@ -18,6 +18,7 @@ from confia.storage.formats.matpower.arithmetic import (
     scalar,
     select,
 )
+from confia.studies.spacing import shortened
 
 # The leading columns of each matrix, by MATPOWER's names.
 COLUMNS = {
@@ -102,7 +103,7 @@ class Source:
                 reason = message(
                     "“{code}” may change the data, and code is not run here. "
                     "Load the case in MATPOWER and write it out with savecase.",
-                    code=short(" ".join(text.split())),
+                    code=shortened(" ".join(text.split())),
                 )
                 raise self._error(reason) from None
             self._line += _lines_in(statement[0])
@@ -148,7 +149,7 @@ class Source:
         try:
             return scalar(evaluate(parse(word), self._known))
         except NotUnderstoodError:
-            reason = message("“{value}” is not a number. Write one like 12 or 0.5.", value=short(word))
+            reason = message("“{value}” is not a number. Write one like 12 or 0.5.", value=shortened(word))
             raise self._error(reason, below) from None
 
     def _literal(self, body: str) -> Matrix:

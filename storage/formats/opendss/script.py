@@ -14,8 +14,9 @@ from typing import Any
 from confia.locale import message
 from confia.model.problems import DataError
 from confia.storage.formats.files import read_text
-from confia.storage.formats.log import Log, about, short, some
+from confia.storage.formats.log import Log, about, some
 from confia.storage.formats.opendss.circuit import Meter
+from confia.studies.spacing import shortened
 
 # No property of these classes writes a file or loads code.
 _BUILT = {
@@ -93,7 +94,9 @@ class Script:
                 about(source, message("The file cannot be found: {reason}.", reason=error.strerror), number)
             )
         except self.dss.DSSException as error:
-            reason = message("OpenDSS says: {text}", text=short(" ".join(str(error.args[1]).split()), 200))
+            reason = message(
+                "OpenDSS says: {text}", text=shortened(" ".join(str(error.args[1]).split()), 200)
+            )
             (self.log.warn if error.args[0] == _REDEFINED else self.log.fail)(about(source, reason, number))
 
     def _command(self, word: str) -> str | None:

@@ -6,7 +6,8 @@ from itertools import chain
 
 import numpy as np
 
-from confia.engine.distribution.circuit import NONE, Components, Ints, Loads, Wiring
+from confia.engine.arrays import Ints
+from confia.engine.distribution.circuit import NONE, Components, Loads, Wiring
 from confia.engine.distribution.network import Network
 from confia.engine.distribution.placement.sites import Sites
 from confia.engine.distribution.supply import Supply

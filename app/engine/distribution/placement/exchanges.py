@@ -5,7 +5,7 @@ from math import isqrt
 
 import numpy as np
 
-from confia.engine.distribution.circuit import Floats, Ints
+from confia.engine.arrays import Floats, Ints
 from confia.engine.distribution.placement.copies import Plan
 from confia.engine.distribution.placement.trials import Trials
 

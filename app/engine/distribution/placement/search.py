@@ -6,7 +6,7 @@ from math import comb
 
 import numpy as np
 
-from confia.engine.distribution.circuit import Floats
+from confia.engine.arrays import Floats
 from confia.engine.distribution.placement.copies import Plan
 from confia.engine.distribution.placement.exchanges import RUNNERS_UP, exchanged_plan, ranked, sample
 from confia.engine.distribution.placement.trials import Trials

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from confia.engine.distribution.circuit import Components, Flags, Ints, Wiring
+from confia.engine.arrays import Flags, Ints
+from confia.engine.distribution.circuit import Components, Wiring
 from confia.engine.distribution.network import Network
 from confia.engine.distribution.supply import trace_supply
 

@@ -8,7 +8,8 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from confia.engine.distribution.circuit import Floats, Ints, TooMeshed
+from confia.engine.arrays import Floats, Ints
+from confia.engine.distribution.circuit import TooMeshed
 from confia.engine.distribution.lanes import tie_lanes
 from confia.engine.distribution.network import Network
 from confia.engine.distribution.outages import reliability

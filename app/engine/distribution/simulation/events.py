@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from confia.engine.distribution.circuit import NONE, Floats, Ints
+from confia.engine.arrays import Floats, Ints, ratio
+from confia.engine.distribution.circuit import NONE
 from confia.engine.distribution.clearing import onto_taps
-from confia.engine.distribution.indices import ratio
 from confia.engine.distribution.network import Network
 from confia.engine.distribution.outages import double_outages, tap_effects
 from confia.engine.distribution.transfer import savings

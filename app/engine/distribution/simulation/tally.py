@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from confia.engine.distribution.circuit import HOURS_PER_YEAR, Floats, Loads
-from confia.engine.distribution.indices import ratio
+from confia.engine.arrays import HOURS_PER_YEAR, Floats, ratio
+from confia.engine.distribution.circuit import Loads
 
 _USUAL_COUNTS = (0, 1, 2, 3, 4, 5, 6, 8, 10, 12, 15, 20, 30, 50, 75, 100, 150, 200, 300, 500, 1000)
 

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from confia.engine.distribution.circuit import HOURS_PER_YEAR, Floats, Ints, Weather
+from confia.engine.arrays import HOURS_PER_YEAR, Floats, Ints
+from confia.engine.distribution.circuit import Weather
 from confia.engine.distribution.forest import spans
 from confia.engine.distribution.simulation.events import Events
 

@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from confia.engine.distribution.circuit import Floats, Ints, TooMeshed
+from confia.engine.arrays import Floats, Ints
+from confia.engine.distribution.circuit import TooMeshed
 from confia.engine.distribution.placement.exchanges import SAME
 from confia.engine.distribution.placement.search import best_placement, copies_needed, is_exhaustive
 from confia.engine.distribution.placement.sites import faster_switches, line_inputs

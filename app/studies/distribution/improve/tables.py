@@ -4,8 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from confia.engine.distribution.circuit import Floats, Ints
-from confia.engine.distribution.indices import ratio
+from confia.engine.arrays import Floats, Ints, ratio
 from confia.engine.distribution.placement.exchanges import SAME, ranked
 from confia.engine.distribution.placement.search import Placement
 from confia.engine.distribution.placement.trials import ENERGY, HOURS

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
 from typing import NamedTuple
 
-from confia.engine.distribution.circuit import HOURS_PER_YEAR
+from confia.engine.arrays import HOURS_PER_YEAR
 from confia.locale import N_, Message, message
 from confia.model.distribution import OUTAGE_LOG
 from confia.model.problems import DataError, Problem

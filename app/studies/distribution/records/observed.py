@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from confia.engine.arrays import ratio
 from confia.engine.distribution.circuit import Loads
-from confia.engine.distribution.indices import ratio
 from confia.locale import N_, Message, message
 from confia.model.distribution import ELEMENT_TYPES
 from confia.model.fields import Choice, Quantity

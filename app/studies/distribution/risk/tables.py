@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from confia.engine.distribution.circuit import Floats
+from confia.engine.arrays import Floats
 from confia.engine.distribution.simulation.tally import Tally, exceeds, mean_error
 from confia.locale import N_, Message, message
 from confia.model.fields import Quantity, number_text
