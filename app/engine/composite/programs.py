@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-import highspy
 import numpy as np
 
 from confia.engine.arrays import Flags, Floats, Ints
@@ -12,6 +11,13 @@ from confia.engine.composite.network import BASE_MVA, Network
 
 Bounds = tuple[Floats | float, Floats | float]
 FREE = (-np.inf, np.inf)
+
+
+def _highspy() -> Any:
+    """Imported on first use, so that the other kinds of study do not wait for it."""
+    import highspy
+
+    return highspy
 
 
 @dataclass(frozen=True)
@@ -64,7 +70,7 @@ class Program:
         ]
         column, row, value = map(np.concatenate, zip(*parts, strict=True))
         order = np.lexsort((row, column))
-        self._model = model = highspy.HighsLp()
+        self._model = model = _highspy().HighsLp()
         model.num_col_, model.num_row_ = int(edges[-1]), self.first_extra_row + extra_rows
         model.col_cost_ = np.concatenate([sort.cost for sort in sorts.values()])
         self._at_rest = np.zeros((2, edges[-1]))
@@ -90,7 +96,7 @@ class Program:
 
     def _solver(self) -> Any:
         if self._highs is None:
-            self._highs = highs = highspy.Highs()  # type: ignore[no-untyped-call]
+            self._highs = highs = _highspy().Highs()
             highs.setOptionValue("output_flag", False)
             highs.setOptionValue("solver", "simplex")
             # Devex pricing: steepest-edge weights cost more to set up than the few pivots of a warm start.
@@ -117,11 +123,11 @@ class Program:
         highs.changeColsBounds(len(changed), changed, wanted[0, changed], wanted[1, changed])
         self._bounds, self._out = wanted, out
         highs.run()
-        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        if highs.getModelStatus() != _highspy().HighsModelStatus.kOptimal:
             # A warm start can stall on a badly scaled network, so only a cold one is believed.
             highs.clearSolver()
             highs.run()
-        return bool(highs.getModelStatus() == highspy.HighsModelStatus.kOptimal)
+        return bool(highs.getModelStatus() == _highspy().HighsModelStatus.kOptimal)
 
     @property
     def objective(self) -> float:
