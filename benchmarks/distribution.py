@@ -104,10 +104,9 @@ def main():
     os.environ["CONFIA_LANG"] = "en"
     case = feeders(SIZE)
     base = measure("100,000", case)
-    # Feeders end on a whole lateral, so this stays just under the limit of a million rows.
     for label, other, target in (
         ("100,000 deep", feeders(SIZE, deep=True), 2),
-        ("999,000", feeders(999_000), 12),
+        ("1,000,000", feeders(10 * SIZE), 12),
     ):
         ratios = [seconds / before for seconds, before in zip(measure(label, other), base, strict=True)]
         print(f"  against 100,000: calculation {ratios[0]:.1f}×, command {ratios[1]:.1f}× (target {target}×)")

@@ -1,9 +1,13 @@
 """Charts and bars made of characters."""
 
+from collections.abc import Iterable
+
+import numpy as np
 from rich.text import Text
 
+from confia.engine.arrays import Floats
 from confia.locale import _
-from confia.studies.plots import Plot
+from confia.studies.plots import Plot, ticks
 from confia.studies.spacing import padded
 from confia.studies.wording import show, visible
 
@@ -31,25 +35,62 @@ def plot_lines(plot: Plot, width: int, height: int) -> list[Text]:
 def _curves(plot: Plot, width: int, height: int) -> list[Text]:
     from uniplot import plot_to_string
 
-    series, inner = plot.series[: len(_COLOURS)], max(20, min(width, 120) - 16)
+    series, inner, rows = plot.series[: len(_COLOURS)], max(20, min(width, 120) - 16), max(3, height - 4)
+    heights = [np.log10(s.ys) if plot.log_y else s.ys for s in series]
     marks = [x for x, _label in plot.chart.marks]
-    xs = [*marks, *(float(bound) for s in series for bound in (s.xs.min(), s.xs.max()))]
+    (left, right), (low, high) = _span([*(s.xs for s in series), np.array(marks)]), _span(heights)
+    # uniplot's own labels are rounded, and group thousands with commas, which Spanish reads as decimals.
     drawn = plot_to_string(
         xs=[s.xs for s in series],
-        ys=[s.ys for s in series],
+        ys=heights,
         lines=True,
         color=list(_COLOURS[: len(series)]),
-        y_as_log=plot.log_y,
         width=inner,
-        height=max(3, height - 4),
+        height=rows,
         x_gridlines=marks,
         y_gridlines=[],
-        **({"x_min": min(xs), "x_max": max(xs) + (max(xs) - min(xs)) / 100} if min(xs) < max(xs) else {}),
+        x_labels=False,
+        y_labels=False,
+        x_min=left,
+        x_max=right,
+        y_min=low,
+        y_max=high,
     )
+    lines = [Text.from_ansi(line) for line in drawn.splitlines()][: rows + 2]
+    labels = {
+        int(rows * (high - t) / (high - low)): t for t in ticks(low, high, plot.log_y) if low < t <= high
+    }
+    for row, tick in labels.items():
+        lines[row + 1].rstrip()
+        lines[row + 1].append(f" {10**tick:g}" if plot.log_y else f" {show(tick)}")
+    along = [
+        (1 + int(inner * (t - left) / (right - left)), t) for t in ticks(left, right) if left <= t <= right
+    ]
     return [
-        *map(Text.from_ansi, drawn.splitlines()),
+        *lines,
+        Text(_ruler(along, inner + 8)),
         Text(visible(plot.x.heading).center(inner).rstrip(), "bold"),
     ]
+
+
+def _span(parts: list[Floats]) -> tuple[float, float]:
+    """The range of the values, with a small margin."""
+    values = np.concatenate(parts)
+    low, high = float(values.min()), float(values.max())
+    margin = (
+        (high - low) / 200 if high - low > 1e-9 * max(abs(low), abs(high), 1e-290) else abs(low) / 10 or 1
+    )
+    return low - margin, high + margin
+
+
+def _ruler(values: Iterable[tuple[int, float]], width: int) -> str:
+    """Each value starts at its column, unless it would crowd the one before."""
+    line = ""
+    for column, value in values:
+        label = show(float(value))
+        if (not line or column >= len(line) + 3) and column + len(label) <= width:
+            line = line.ljust(column) + label
+    return line
 
 
 def _histogram(plot: Plot, width: int, height: int) -> list[Text]:
@@ -66,11 +107,6 @@ def _histogram(plot: Plot, width: int, height: int) -> list[Text]:
         label = show(top) if row == rows - 1 else "0" if row == 0 else ""
         lines.append(Text.assemble(padded(label, 11, right=True), " │", (bars, _COLOURS[0])))
     span = each * len(values)
-    ticks, free = "", 0
-    for number in range(len(values)):
-        label = show(float(series.xs[number * step]))
-        if number * each >= free and number * each + len(label) <= room:
-            ticks = ticks.ljust(number * each) + label
-            free = len(ticks) + 3
-    axis = [Text(" " * 12 + "└" + "─" * span), Text(" " * 13 + ticks)]
+    ruler = _ruler(((number * each, series.xs[number * step]) for number in range(len(values))), room)
+    axis = [Text(" " * 12 + "└" + "─" * span), Text(" " * 13 + ruler)]
     return [*lines, *axis, Text(" " * 13 + visible(plot.x.heading).center(span).rstrip(), "bold")]

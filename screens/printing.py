@@ -17,6 +17,7 @@ from confia.screens.prose import paragraph
 from confia.screens.summary import (
     HEADING,
     chart_lines,
+    is_cut,
     option_lines,
     problem_text,
     remark_lines,
@@ -107,9 +108,7 @@ def print_study(study: Study, table: str | None, everything: bool) -> None:
 
 
 def _hints(tables: list[ResultTable], width: int) -> Iterator[Text]:
-    hidden = dict.fromkeys(
-        t.key for t in tables if not t.prominent or (len(t) > SHORT_ROWS and not t.whole and not t.chart)
-    )
+    hidden = dict.fromkeys(t.key for t in tables if not t.prominent or (len(t) > SHORT_ROWS and is_cut(t)))
     if hidden:
         yield from paragraph(
             _("See all with --all, or one with --table: {keys}", keys=", ".join(hidden)), width, "dim"

@@ -1,6 +1,6 @@
 """A result as lines of styled text, for the shell and for the first page of the results screen."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 from rich.text import Text
 
@@ -16,6 +16,8 @@ from confia.studies.views import option_table
 from confia.studies.wording import show
 
 HEADING = "bold cyan"
+
+_SHORT_ROWS, _CHARTED_ROWS = 12, 40
 
 
 def option_lines(result: Result, width: int) -> list[Text]:
@@ -49,9 +51,16 @@ def index_lines(result: Result, width: int) -> Iterator[Text]:
         yield from (Text(" " * indent + part, "dim") for part in more)
 
 
+def is_cut(table: ResultTable) -> bool:
+    """In a summary. A short table without a ranking may well end in its main row."""
+    return not table.whole and len(table) > (
+        0 if table.rank_by else _CHARTED_ROWS if table.chart else _SHORT_ROWS
+    )
+
+
 def table_lines(table: ResultTable, width: int, most: int | None = None) -> Iterator[Text]:
     """With `most`, a longer table is cut to its worst rows."""
-    rows = table.ranking()[: None if table.whole else most]
+    rows = table.ranking()[: most if is_cut(table) else None]
     title = Text(show(table.title), HEADING)
     if len(rows) < len(table):
         count = N_("worst {shown} of {count}") if table.rank_by else N_("first {shown} of {count}")
@@ -77,15 +86,17 @@ def chart_lines(table: ResultTable, width: int, height: int = 16) -> list[Text]:
     return plot_lines(plot, width, height) if plot else []
 
 
-def remark_lines(result: Result, width: int, most: int | None) -> Iterator[Text]:
+def remark_lines(
+    result: Result, width: int, most: int | None, reword: Callable[[object], str] = str
+) -> Iterator[Text]:
     for warning in result.warnings[:most]:
-        yield from paragraph(_("Warning: {text}", text=warning), width, "yellow")
+        yield from paragraph(_("Warning: {text}", text=reword(warning)), width, "yellow")
     if most is not None and (more := len(result.warnings[most:])):
         yield from paragraph(
             _("Further warnings: {count}. A report lists them all.", count=more), width, "yellow"
         )
     for note in result.notes:
-        yield from paragraph(note, width, "dim")
+        yield from paragraph(reword(note), width, "dim")
 
 
 def summary_sections(result: Result, width: int, most: int | None) -> Iterator[Iterable[Text]]:
@@ -97,7 +108,7 @@ def summary_sections(result: Result, width: int, most: int | None) -> Iterator[I
         if table.prominent and table.chart and table.chart.style == "bars" and most is not None:
             yield [Text(show(table.title), HEADING), *chart_lines(table, width)]
         elif table.prominent:
-            yield table_lines(table, width, None if table.chart and len(table) <= 40 else most)
+            yield table_lines(table, width, most)
             yield chart_lines(table, width)
     if result.proposal:
         yield indices

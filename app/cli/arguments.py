@@ -44,7 +44,7 @@ def global_flags() -> argparse.ArgumentParser:
 
 
 def describe(option: Option) -> str:
-    parts = [f"{option.heading}.", _(option.help)]
+    parts = [option.heading.rstrip(".") + ".", _(option.help)]
     if option.choices:
         parts.append(_("One of: {codes}.", codes=", ".join(choice.code for choice in option.choices)))
     if option.default is not None:

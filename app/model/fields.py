@@ -15,6 +15,8 @@ LARGEST_NUMBER = 1e15
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _NOT_OF_NUMBERS = re.compile("[^0-9.eE+-]")
+# Taken only where the order of day and month cannot matter.
+_SLASHED_DATE = re.compile(r"(\d\d?)/(\d\d?)/(\d{4})((?: .*)?)", re.ASCII)
 _YES = {"1", "s", "si", "y", "yes", "true", "verdadero"}
 _NO = {"0", "n", "no", "false", "falso"}
 
@@ -119,6 +121,10 @@ class Field(Quantity):
             return self._codes.get(fold(text)) or self._code_named(text)
         if self.type is Type.FLAG:
             return "1" if fold(text) in _YES else "0" if fold(text) in _NO else text
+        if self.type in (Type.DATE, Type.MOMENT) and (slashed := _SLASHED_DATE.fullmatch(text)):
+            month, day = sorted(map(int, slashed.groups()[:2]))
+            if day > 12 or day == month:
+                return f"{slashed[3]}-{month:02}-{day:02}{slashed[4]}"
         if self.type is Type.IDS:
             return " ".join(name for name in text.split() if name != "0")
         return "" if self.zero_is_none and text == "0" else text
@@ -169,7 +175,11 @@ class Field(Quantity):
         except ValueError:
             pass
         example = "1986-12-31" if self.type is Type.DATE else "1986-12-31T14:30"
-        return message("“{value}” is not a date. Write it like {example}.", value=text, example=example)
+        return message(
+            "“{value}” is not a clear date. Write the year first, like {example}.",
+            value=text,
+            example=example,
+        )
 
     def _number_fault(self, text: str) -> Message | None:
         value = to_number(text)

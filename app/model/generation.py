@@ -187,7 +187,7 @@ LOAD_BANDS = TableSpec(
     ),
     unique=("area", "band"),
     basic=False,
-    example="A peak 150 5 200",
+    example="A base 150 9 200",
 )
 
 DAILY_LOAD = TableSpec(

@@ -62,4 +62,9 @@ class DataError(ConfiaError):
 
 
 class OptionError(ConfiaError):
-    """An option that is unknown, out of range or at odds with another. Takes a Message."""
+    """An option that is unknown, out of range or at odds with another."""
+
+    def __init__(self, text: Message, key: str | None = None, reason: Message | None = None) -> None:
+        super().__init__(text)
+        # For a form: the option at fault, and the reason without its name.
+        self.key, self.reason = key, reason or text

@@ -13,7 +13,8 @@ if TYPE_CHECKING:
     from confia.model.problems import Problem
     from confia.model.validation import CheckedCase
 
-MAX_ROWS = 1_000_000
+# What a spreadsheet holds under its headings.
+MAX_ROWS = 1_048_575
 
 # Cells are text in the order of the table's columns, "" when empty, so a bad value is kept until mended.
 Row = tuple[str, ...]

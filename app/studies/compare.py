@@ -24,7 +24,7 @@ _DIFFERENCE_COLUMNS = (
     Quantity("row", N_("Row")),
     Quantity("column", N_("Column")),
     Quantity("before", N_("In A")),
-    Quantity("after", N_("In it")),
+    Quantity("after", N_("Changed to")),
 )
 
 
@@ -104,7 +104,11 @@ def _ranked_tables(results: list[Result]) -> Iterator[ResultTable]:
             key=lambda name: -max(abs((v.get(name) or 0) - (by_name[0].get(name) or 0)) for v in by_name)
         )
         ranked = next(column for column in base.columns if column.key == key)
-        columns = _side_by_side([[values.get(name) for name in names] for values in by_name], ranked.unit)
+        # A cause that is absent adds nothing; a place that is absent has no value.
+        absent = None if base.key in _SHOWN_FIRST else 0.0
+        columns = _side_by_side(
+            [[values.get(name, absent) for name in names] for values in by_name], ranked.unit
+        )
         title = message("{table}: {index}", table=base.title, index=Message(ranked.label))
         yield ResultTable.of(
             base.key,

@@ -48,9 +48,8 @@ class Option(Field):
         return float(text) if self.type is Type.NUMBER else text
 
     def error(self, reason: Message) -> OptionError:
-        return OptionError(
-            message("{label} ({flag}): {reason}", label=Message(self.label), flag=self.flag, reason=reason)
-        )
+        text = message("{label} ({flag}): {reason}", label=Message(self.label), flag=self.flag, reason=reason)
+        return OptionError(text, self.key, reason)
 
 
 SEED = Option(

@@ -1,5 +1,6 @@
 """The points of a chart, ready for the terminal or a report to draw."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -35,6 +36,15 @@ class Plot:
 def is_numeric(cells: list[object]) -> bool:
     first = next((cell for cell in cells if cell is not None), None)
     return isinstance(first, int | float) and not isinstance(first, bool)
+
+
+def ticks(low: float, high: float, least_step: float = 0) -> list[float]:
+    """Round values that span the range."""
+    if high - low <= 1e-9 * max(abs(low), abs(high), 1e-290):
+        low, high = low - (abs(low) / 10 or 1), high + (abs(high) / 10 or 1)
+    power = 10.0 ** math.floor(math.log10((high - low) / 6))
+    step = max(least_step, next(power * m for m in (1, 2, 5, 10) if power * m * 6 >= high - low))
+    return [number * step for number in range(math.floor(low / step), math.ceil(high / step) + 1)]
 
 
 def plot_of(table: ResultTable, chart: Chart) -> Plot | None:

@@ -4,8 +4,9 @@ import math
 import re
 from dataclasses import replace
 
-from confia.locale import N_, Message, message
+from confia.locale import N_, Message, _, message, translate
 from confia.model.fields import Choice, Quantity, Type, fold, number_text, to_number
+from confia.model.problems import OptionError
 from confia.model.validation import CheckedCase
 from confia.studies.analysis import Analysis
 from confia.studies.options import Option, Options, resolve
@@ -23,7 +24,10 @@ _VALUES = Option(
     asked=True,
 )
 _PLOT = Option(
-    "plot", N_("Index to plot"), help=N_("Its key in JSON. If empty: the first that changes."), type=Type.TEXT
+    "plot",
+    N_("Index to plot"),
+    help=N_("Such as SAIDI or EENS. If empty: the first that changes."),
+    type=Type.TEXT,
 )
 
 
@@ -66,7 +70,10 @@ def _listed(text: str) -> list[str]:
 
 
 def _sweep(run: Analysis, varied: Option, data: CheckedCase, options: Options, progress: Progress) -> Result:
-    values = sorted({varied.read(text) for text in _listed(options["values"])})
+    try:
+        values = sorted({varied.read(text) for text in _listed(options["values"])})
+    except OptionError as error:
+        raise _VALUES.error(error.reason) from error
     if not 0 < len(values) <= MAX_VALUES:
         raise _VALUES.error(message("Give from 1 to {most} values.", most=MAX_VALUES))
     fixed = options | dict([varied.when] if varied.when else [])
@@ -84,9 +91,14 @@ def _sweep(run: Analysis, varied: Option, data: CheckedCase, options: Options, p
     axis = Quantity("value", varied.label, varied.unit, varied.help)
     table = ResultTable.of("sweep", message("Sweep"), {axis: values, **columns})
     table.chart = _chart(columns, options["plot"])
-    warnings = [warning for result in results for warning in result.warnings]
-    unique = [warning for at, warning in enumerate(warnings) if warning not in warnings[:at]]
-    return Result(tables=[table], warnings=unique, options=given | {varied.key: None})
+    common = [warning for warning in results[0].warnings if all(warning in r.warnings for r in results)]
+    own = [
+        message("{label} = {value:g}: {text}", label=Message(varied.label), value=value, text=warning)
+        for value, result in zip(values, results, strict=True)
+        for warning in result.warnings
+        if warning not in common
+    ]
+    return Result(tables=[table], warnings=common + own, options=given | {varied.key: None})
 
 
 def _columns(results: list[Result]) -> dict[Quantity, list[float | None]]:
@@ -97,19 +109,23 @@ def _columns(results: list[Result]) -> dict[Quantity, list[float | None]]:
             columns[index] = values
             errors = [result.standard_error.get(index.key) for result in results]
             if any(errors):
-                columns[Quantity(f"{index.key}_standard_error", "±", index.unit, N_("Standard error."))] = (
-                    errors
-                )
+                columns[
+                    Quantity(f"{index.key}_standard_error", index.label, N_("± error"), N_("Standard error."))
+                ] = errors
     return columns
 
 
 def _chart(columns: dict[Quantity, list[float | None]], wanted: str | None) -> Chart | None:
-    keys = [index.key for index in columns]
-    if wanted and fold(wanted) not in keys:
-        known = message(
-            "“{value}” is not known here. Use one of: {codes}.", value=wanted, codes=", ".join(keys)
+    if wanted:
+        named = (
+            i.key for i in columns if fold(wanted) in map(fold, (i.key, i.label, translate(i.label, "es")))
         )
-        raise _PLOT.error(known)
-    changing = (index.key for index, values in columns.items() if len(set(values)) > 1)
-    key = fold(wanted) if wanted else next(changing, keys[0] if keys else None)
+        if (key := next(named, None)) is None:
+            known = ", ".join(dict.fromkeys(_(index.label) for index in columns))
+            raise _PLOT.error(
+                message("“{value}” is not known here. Use one of: {codes}.", value=wanted, codes=known)
+            )
+    else:
+        changing = [index for index, values in columns.items() if len(set(values)) > 1]
+        key = next((index.key for index in changing or columns), None)
     return Chart("value", (key,)) if key else None

@@ -118,7 +118,7 @@ async def _take_out(screen: TableScreen, rest: str) -> None:
     def take_out(name: str) -> None:
         with screen.opened.editing() as editor:
             splicing.take_out(editor, name)
-        screen.stack.notify(_("Deleted: {name}. U brings it back.", name=name))
+        screen.stack.notify(_("Taken out: {name}. U brings it back.", name=name))
 
     await _element_question(screen, _("Take out"), take_out)
 

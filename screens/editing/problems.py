@@ -6,14 +6,17 @@ from rich.text import Text
 
 from confia.locale import _
 from confia.model.problems import Problem
+from confia.screens.flag_words import in_words
 from confia.screens.frame.screen import Screen, Topic
 from confia.screens.prose import paragraph
 from confia.screens.summary import problem_text
 from confia.screens.widgets.scrolling import Cursor
+from confia.studies.options import Option
 
 
 class ProblemList(Screen[Problem]):
-    def __init__(self, problems: Sequence[Problem]) -> None:
+    def __init__(self, problems: Sequence[Problem], options: Sequence[Option] = ()) -> None:
+        self._options = options
         self.title, self._problems, self._cursor = _("Problems"), problems, Cursor()
         self._drawn: list[int] = []
 
@@ -39,7 +42,7 @@ class ProblemList(Screen[Problem]):
     def _lines(self, at: int, width: int) -> list[Text]:
         problem, is_chosen = self._problems[at], at == self._cursor.at
         style = ("yellow" if problem.is_warning else "red") + (" bold" if is_chosen else "")
-        lines = paragraph(problem_text(problem), width - 4, style)
+        lines = paragraph(in_words(problem_text(problem), self._options), width - 4, style)
         return [
             Text(" › " if is_chosen and not number else "   ") + line for number, line in enumerate(lines)
         ]

@@ -7,7 +7,7 @@ from rich.text import Text
 from confia.locale import _
 from confia.model.fields import Type
 from confia.model.tables import Column, TableSpec
-from confia.model.typed_rows import expected_columns
+from confia.model.typed_rows import expected_columns, words
 from confia.screens.editing.open_case import OpenCase
 from confia.screens.frame.screen import Topic
 from confia.screens.widgets.question import offers, starting_with
@@ -48,6 +48,8 @@ def row_completions(opened: OpenCase, spec: TableSpec, line: str) -> tuple[str, 
 def row_hint(opened: OpenCase, spec: TableSpec, line: str) -> Text:
     """The value that is expected next."""
     columns = expected_columns(spec, line)
+    if not columns and len(words(line)) > len(spec.columns):
+        return Text(_("There are more values than columns."), "yellow")
     if not columns:
         return Text(_("The row is complete: press Return."), "dim")
     wanted = f" {_('or')} ".join(column.heading for column in columns)

@@ -46,7 +46,7 @@ async def _kind_menu(session: Session, kind: Kind) -> None:
             "D",
             _("Compare studies"),
             _("Indices side by side, who gains, and what differs."),
-            partial(compare_studies, session),
+            partial(compare_studies, session, kind=kind.key),
         ),
         Entry("S", _("Back"), "", None, starts_group=True),
     ]

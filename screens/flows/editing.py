@@ -150,7 +150,9 @@ async def _diagram(session: Session, opened: OpenCase) -> Place:
 
 
 async def _run(session: Session, opened: OpenCase) -> Problem | None:
-    problem = await run_case(session, opened.case)
+    # An analysis that sent the user here to mend something is taken up again.
+    pending = (key for name, key in session.unfinished if name == opened.case.name)
+    problem = await run_case(session, opened.case, next(pending, "run"))
     # The results screen can apply a proposal to the case.
     opened.stored.refresh()
     return problem

@@ -7,6 +7,7 @@ from pathlib import Path
 from confia.locale import _, message
 from confia.model.problems import ConfiaError, DataError, OptionError
 from confia.screens.editing.table import TableScreen
+from confia.screens.flag_words import in_words
 from confia.screens.flows.naming import file_name, path_completions, path_question, unused_name
 from confia.screens.flows.session import Session
 from confia.screens.frame.screen import Back, T, Topic
@@ -14,7 +15,7 @@ from confia.screens.widgets.form import Form
 from confia.screens.widgets.page import Page
 from confia.screens.widgets.question import Question, confirm
 from confia.screens.widgets.working import waiting
-from confia.storage.formats import options_for, read_case, read_table, write_case
+from confia.storage.formats import IMPORT_OPTIONS, options_for, read_case, read_table, write_case
 from confia.storage.library import is_path, is_taken
 from confia.storage.reports import check_suffix, write_report
 from confia.storage.workspace.database import clean_name
@@ -50,7 +51,7 @@ async def _read(title: str, about: Sequence[str], read: Callable[[Path, Options]
                 try:
                     return await waiting(_("Reading {path}", path=path), partial(read, path, values))
                 except (DataError, OptionError) as error:
-                    reasons = str(error).split("\n")[:_MOST_PROBLEMS_SHOWN]
+                    reasons = in_words(error, IMPORT_OPTIONS).split("\n")[:_MOST_PROBLEMS_SHOWN]
                     again = _(
                         "Nothing was read. Mend the file or set an option, and read it again; Esc goes back."
                     )
@@ -62,7 +63,7 @@ async def _read(title: str, about: Sequence[str], read: Callable[[Path, Options]
 
 
 def _summary(lines: Sequence[object]) -> list[Topic]:
-    return [_("Read, but not stored yet:"), *(("·", str(line)) for line in lines)]
+    return [_("Read, but not stored yet:"), *(("·", in_words(line, IMPORT_OPTIONS)) for line in lines)]
 
 
 async def import_case(session: Session) -> str:

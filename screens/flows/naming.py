@@ -47,8 +47,8 @@ def study_items(workspace: Workspace, kind: str | None = None) -> list[Item]:
     ]
 
 
-async def pick_study(workspace: Workspace, title: str, heading: str) -> str:
-    if not (items := study_items(workspace)):
+async def pick_study(workspace: Workspace, title: str, heading: str, kind: str | None = None) -> str:
+    if not (items := study_items(workspace, kind)):
         raise ConfiaError(message("There is no study yet. Run a calculation with R."))
     return items[await Picker(title, heading, _("Study"), items)].name
 

@@ -9,9 +9,11 @@ from confia.model.fields import Type
 from confia.model.problems import DataError, OptionError, Problem
 from confia.model.validation import CheckedCase
 from confia.screens.editing.problems import ProblemList
+from confia.screens.flag_words import in_words
 from confia.screens.flows.naming import unused_name
 from confia.screens.flows.session import Session
 from confia.screens.flows.studies import read_study
+from confia.screens.frame.screen import Back
 from confia.screens.widgets.form import Form
 from confia.screens.widgets.question import confirm, starting_with
 from confia.screens.widgets.working import waiting, working
@@ -65,11 +67,13 @@ async def run_case(
             if result := await _calculate(data, analysis, options):
                 break
         except OptionError as error:
-            form.restart()
-            form.refusal = str(error)
+            form.refuse(error)
+        except Back:
+            # The calculation was cancelled, or declined: the answers stay on the form.
+            continue
         except DataError as error:
             session.unfinished[case.name, key] = given
-            return await ProblemList(error.problems)
+            return await ProblemList(error.problems, analysis.options)
     study = session.last_study = Study(name=clean_name(given["study"]), case=data.case, result=result)
     await _keep(session, study)
     await read_study(session, study)
@@ -79,7 +83,9 @@ async def run_case(
 async def _calculate(data: CheckedCase, analysis: Analysis, options: Options) -> Result | None:
     label = _(analysis.label)
     warning = await working(label, lambda progress: runner.forewarning(data, analysis, options))
-    if warning and not await confirm(_("Go on?"), default=True, title=label, about=[str(warning)]):
+    if warning and not await confirm(
+        _("Go on?"), default=True, title=label, about=[in_words(warning, analysis.options)]
+    ):
         return None
     return await working(label, partial(runner.calculate, data, analysis, options))
 

@@ -1,5 +1,6 @@
 """What the flows share while the application runs."""
 
+import gc
 from dataclasses import dataclass, field
 
 from confia.locale import _
@@ -46,7 +47,13 @@ class Session:
 
         def open_() -> OpenCase:
             workspace.database.verify()
-            return OpenCase(workspace, workspace.cases.open(name))
+            opened = OpenCase(workspace, workspace.cases.open(name))
+            # Done now, behind the progress bar, rather than at the first key.
+            for spec in opened.case.schema.tables:
+                if spec.unique:
+                    opened.stored.editor.lookup(spec.key, *spec.unique)
+            gc.collect(1)
+            return opened
 
         return await waiting(_("Opening {name}", name=name), open_)
 

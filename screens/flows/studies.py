@@ -79,10 +79,12 @@ async def _diagram(study: Study, explain: Callable[[str], Flow] | None, rest: st
     await (await waiting(_("Drawing"), lambda: Diagram(case, study.result, explain, added)))
 
 
-async def compare_studies(session: Session, current: Study | None = None) -> None:
+async def compare_studies(session: Session, current: Study | None = None, kind: str | None = None) -> None:
     """From a result on screen, one other study is asked for, and serves as the base."""
     title = _("Compare")
-    first = current or await _load(session, await pick_study(session.workspace, title, _("The base, A")))
+    first = current or await _load(
+        session, await pick_study(session.workspace, title, _("The base, A"), kind)
+    )
     studies = [first]
     while len(studies) < (2 if current else len(LETTERS)):
         chosen = [study.name for study in studies]

@@ -100,6 +100,8 @@ class Terminal:
             output=display,
         )
         self.application.ttimeoutlen = 0.05
+        # Left alone, the window stays scrolled after a long line, and hides the start of later prompts.
+        self.application.before_render += lambda application: setattr(line, "horizontal_scroll", 0)
         self.encoding = self.application.output.encoding() or "utf-8"
 
     @property

@@ -2,11 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 from rich.text import Text
 
 from confia.locale import N_, _, message
 from confia.model.problems import ConfiaError
+from confia.screens.flag_words import in_words
 from confia.screens.frame.screen import Command, Flow, Topic
 from confia.screens.plotting import plot_lines
 from confia.screens.summary import option_lines, remark_lines, spaced, summary_sections
@@ -14,9 +16,10 @@ from confia.screens.widgets.grid import Grid, Source
 from confia.screens.widgets.grid_screen import GridScreen
 from confia.screens.widgets.page import Scroller
 from confia.screens.widgets.picker import Item, Picker
+from confia.storage.formats import IMPORT_OPTIONS
 from confia.studies.plots import plot_of
 from confia.studies.results import Result, ResultTable
-from confia.studies.views import is_right_aligned, total_row
+from confia.studies.views import declared_options, is_right_aligned, total_row
 from confia.studies.wording import show
 
 _SUMMARY_ROWS = 5
@@ -78,7 +81,9 @@ class Results(GridScreen[None]):
         result, width = self._result, width - 2
         assert result is not None
         sections = list(summary_sections(result, width, _SUMMARY_ROWS))
-        sections.insert(bool(result.indices), remark_lines(result, width, 10 * _SUMMARY_ROWS))
+        reword = partial(in_words, options=[*declared_options(result).values(), *IMPORT_OPTIONS])
+        remarks = remark_lines(result, width, 10 * _SUMMARY_ROWS, reword)
+        sections.insert(bool(result.indices and not result.proposal), remarks)
         return [Text(" ") + line for line in spaced([*sections, option_lines(result, width)])]
 
     def body(self, width: int, height: int) -> list[Text]:

@@ -6,7 +6,8 @@ from rich.text import Text
 
 from confia.locale import _, message
 from confia.model.fields import Type, fold
-from confia.model.problems import ConfiaError
+from confia.model.problems import ConfiaError, OptionError
+from confia.screens.flag_words import in_words
 from confia.screens.frame.screen import Screen, Topic
 from confia.screens.prose import paragraph
 from confia.screens.widgets.question import offers, prompt_for, starting_with
@@ -38,6 +39,11 @@ class Form(Screen[Options]):
 
     def restart(self) -> None:
         self._go_to(next((option for option in self._options if option.asked), None))
+
+    def refuse(self, error: OptionError) -> None:
+        """Goes to the option at fault, or else to the button, so that a correction lands nowhere else."""
+        self._go_to(next((option for option in self._options if option.key == error.key), None))
+        self.refusal = in_words(error.reason if self._current else error, self._declared)
 
     @property
     def _options(self) -> list[Option]:
@@ -153,7 +159,11 @@ class Form(Screen[Options]):
         given = (
             None if typed == _EMPTY else _choice_named(option, typed) if typed else self.values[option.key]
         )
-        value = option.read(given)
+        try:
+            value = option.read(given)
+        except OptionError as error:
+            unknown = message("“{value}” is not among the choices.", value=typed)
+            raise ConfiaError(unknown if typed and option.choices else error.reason) from error
         if option.key in self._checks:
             self._checks[option.key](value)
         self.values[option.key], self.text = value, ""

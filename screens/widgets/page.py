@@ -94,4 +94,4 @@ async def help_page(screen: Screen[Any]) -> None:
 
 
 def _keys_of(letter: str, shortcut: str) -> str:
-    return ", ".join(filter(None, (letter, shortcut.upper().replace("C-", "Ctrl-"))))
+    return ", ".join(dict.fromkeys(filter(None, (letter, shortcut.upper().replace("C-", "Ctrl-")))))

@@ -1,6 +1,5 @@
 """Charts as inline SVG."""
 
-import math
 from collections.abc import Callable, Iterator
 from xml.etree.ElementTree import Element
 
@@ -8,7 +7,7 @@ import numpy as np
 
 from confia.engine.arrays import Floats
 from confia.storage.reports.markup import picture, tag
-from confia.studies.plots import Plot
+from confia.studies.plots import Plot, ticks
 from confia.studies.spacing import shortened
 from confia.studies.wording import show, show_number
 
@@ -37,15 +36,6 @@ def _scale(low: float, high: float, start: float, end: float) -> Scale:
     return lambda value: start + (end - start) * (value - low) / ((high - low) or 1)
 
 
-def _ticks(low: float, high: float, least_step: float = 0) -> list[float]:
-    """Round values that span the range."""
-    if high - low <= 1e-9 * max(abs(low), abs(high), 1e-290):
-        low, high = low - (abs(low) / 10 or 1), high + (abs(high) / 10 or 1)
-    power = 10.0 ** math.floor(math.log10((high - low) / 6))
-    step = max(least_step, next(power * m for m in (1, 2, 5, 10) if power * m * 6 >= high - low))
-    return [number * step for number in range(math.floor(low / step), math.ceil(high / step) + 1)]
-
-
 def xy_chart(plot: Plot) -> Element:
     is_bars = plot.chart.style == "bars"
     heights = [np.log10(series.ys) if plot.log_y else series.ys for series in plot.series]
@@ -53,7 +43,7 @@ def xy_chart(plot: Plot) -> Element:
     ys = np.concatenate([*heights, [0] if is_bars else []])
     gaps = np.diff(np.unique(plot.series[0].xs))
     bar = (gaps.min() if len(gaps) else 1) if is_bars else 0
-    x_ticks, y_ticks = _ticks(xs.min(), xs.max() + bar), _ticks(ys.min(), ys.max(), plot.log_y)
+    x_ticks, y_ticks = ticks(xs.min(), xs.max() + bar), ticks(ys.min(), ys.max(), plot.log_y)
     x_of, y_of = (
         _scale(x_ticks[0], x_ticks[-1], _LEFT, _RIGHT),
         _scale(y_ticks[0], y_ticks[-1], _BOTTOM, _TOP),

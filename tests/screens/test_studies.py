@@ -109,3 +109,14 @@ def test_a_proposal_is_drawn_and_kept(app):
     app.press("Esc").type("p", "")
     assert "RC-1" in [row[0] for row in app.rows("synthetic-log 2", "topology")]
     assert app.rows("synthetic-log 2", "indco") == []
+
+
+def test_a_late_refusal_goes_to_its_option_and_names_no_flag(app):
+    app.type("g", "a", "4", "granda-two-area", "tie", "total tie", "0-100")
+    assert "›  Values" in app.screen and "“0-100” is not a number" in app.words and "--" not in app.screen
+    app.type("0:100:50")
+    assert len(app.workspace.studies.load("tie").result["sweep"]) == 3
+
+
+def test_a_long_line_does_not_clip_later_prompts(app):
+    assert "\nName:" in app.type("c").press("x" * 120).press("Ctrl-U").screen

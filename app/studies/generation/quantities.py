@@ -1,5 +1,7 @@
 """The indices and columns of generation results."""
 
+from dataclasses import replace
+
 from confia.locale import N_
 from confia.model.fields import Quantity
 from confia.model.generation_rates import PER_DAY
@@ -41,6 +43,8 @@ RATE_UP = Quantity("rate_up_per_day", N_("Rate up"), PER_DAY, N_("The rate of le
 RATE_DOWN = Quantity(
     "rate_down_per_day", N_("Rate down"), PER_DAY, N_("The rate of leaving for a row below.")
 )
+RATE_TO_LESS_LOAD = replace(RATE_UP, label=N_("To less load"))
+RATE_TO_MORE_LOAD = replace(RATE_DOWN, label=N_("To more load"))
 CUMULATIVE_PROBABILITY = Quantity(
     "cumulative_probability", N_("Cum. prob."), "", N_("The probability of this state or a worse one.")
 )

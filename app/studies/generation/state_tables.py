@@ -66,11 +66,12 @@ class StateTables:
             title = message("{title} ({shown} of {all} states)", title=title, shown=len(at), all=len(states))
         values: Ticks = states.values[at]
         probability, unknown = states.probability[at], [None] * len(at)
+        up, down = (q.RATE_TO_LESS_LOAD, q.RATE_TO_MORE_LOAD) if q.LOAD in axes else (q.RATE_UP, q.RATE_DOWN)
         columns = {
             **{axis: (values if top is None else top - values) / TICKS_PER_MW for axis, top in axes.items()},
             q.PROBABILITY: probability,
-            q.RATE_UP: states.weights[UP, at] / probability if states.has_rates else unknown,
-            q.RATE_DOWN: states.weights[DOWN, at] / probability if states.has_rates else unknown,
+            up: states.weights[UP, at] / probability if states.has_rates else unknown,
+            down: states.weights[DOWN, at] / probability if states.has_rates else unknown,
             q.CUMULATIVE_FREQUENCY: np.maximum(states.frequency[at + 1], 0)
             if states.has_frequency
             else unknown,

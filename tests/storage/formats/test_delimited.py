@@ -148,7 +148,7 @@ def test_limits(read, monkeypatch, tmp_path):
         file.truncate(files.MAX_FILE_MB * 1_000_000 + 1)
     with pytest.raises(DataError, match="limit of 100 MB"):
         read("lines", None)
-    with pytest.raises(DataError, match="at most 1,000,000 rows"):
+    with pytest.raises(DataError, match="at most 1,048,575 rows"):
         read("lines", "id,length_km\n" + "1,2\n" * 1_100_000)
     monkeypatch.setattr(layout, "MAX_ROWS", 3)
     with pytest.raises(DataError, match="at most"):

@@ -143,7 +143,7 @@ def test_faulty_rows_are_reported_by_row():
             "duplicate of row 1",
             "before the start",
             "not in the circuit",
-            "not a date",
+            "not a clear date",
             "of type LA",
             "counted as",
         ),
