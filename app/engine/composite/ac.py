@@ -4,12 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from confia.engine.arrays import Floats, Ints
+from confia.engine.arrays import Flags, Floats, Ints
+from confia.engine.composite.admittance import Phasors
 from confia.engine.composite.dispatch import starting_output
 from confia.engine.composite.loadflow import Controls, LoadFlow, Point
 from confia.engine.composite.network import BASE_MVA, NEGLIGIBLE_MW, Network, States
 from confia.engine.composite.redispatch import Correction, Redispatch
 from confia.engine.composite.relief import Relief
+from confia.engine.composite.restoration import CLOSE_ENOUGH, Restoration
 from confia.engine.composite.verdict import (
     Cause,
     Pulse,
@@ -22,10 +24,21 @@ from confia.engine.composite.verdict import (
 from confia.engine.composite.violations import Violations, violations, voltage_cause, widened
 
 _MOST_ROUNDS = 12
+# In these first rounds, shedding for flows is worked out again about each new solution, until it settles.
+_REVISING_ROUNDS = 5
 _MOST_TIGHTENING = 0.02
 # A redispatch of the intact network leaves this share of each rating in use at most, so that the slightest
 # change does not call for another.
 _BASE_LOADING = 0.98
+
+
+def _room(flow: Phasors, rating: Floats, shedding: Flags) -> Floats:
+    """The MW that fit in each rating. Reactive flow is taken as fixed, though it may not use up a rating;
+    but once load is being shed, it follows the active flow of the busy branches."""
+    size, active = np.abs(flow), np.abs(flow.real)
+    room: Floats = np.sqrt(np.maximum(rating**2 - flow.imag**2, (0.3 * rating) ** 2))
+    follows = shedding & (size > 0.7 * rating) & (active > 0.5 * size)
+    return np.multiply(rating, active / np.maximum(size, NEGLIGIBLE_MW), out=room, where=follows)
 
 
 class AcJudge:
@@ -96,28 +109,38 @@ class AcJudge:
         cause, place = np.zeros(count, np.intp), np.full(count, -1)
         bottleneck, stuck = place.copy(), np.zeros(count, bool)
         rows, aim = np.arange(count), np.ones(states.branches_out.shape)
-        for _ in range(_MOST_ROUNDS):
+        unsettled, capacity = np.zeros(count, bool), ~states.units_out @ network.units.capacity
+        for done in range(_MOST_ROUNDS):
             part = point[rows]
             found = violations(network, self.flow, part)
             overloaded = found.overload.any(axis=1) & part.solved & ~stuck[rows]
             # A redispatch may mend the voltages too, so it is tried before shedding for them.
             waiting = overloaded & (bottleneck[rows] < 0)
-            if overloaded.any():
+            # Load given back for the flows would undo what is shed for the voltages.
+            unsettled[rows] &= ~found.low.any(axis=1) & (relief.left[rows] == 1).all(axis=1)
+            revising = unsettled[rows] & part.solved & (done < _REVISING_ROUNDS)
+            moved = np.zeros(count, bool)
+            if (correcting := overloaded | revising).any():
                 bottleneck[rows[waiting]] = found.overload[waiting].argmax(axis=1)
-                some, again = rows[overloaded], overloaded & ~waiting
+                some, again = rows[correcting], overloaded & ~waiting & ~revising
                 # A branch that a redispatch has left overloaded is aimed lower from then on.
                 aim[rows[again]] /= 1 + np.minimum(found.overload[again], _MOST_TIGHTENING)
                 fixes = self._corrections(
-                    part[overloaded], found[overloaded], relief.left[some], for_flows[some], aim[some]
+                    part[correcting], found[correcting], relief.left[some], for_flows[some], aim[some]
                 )
                 for row, fix in zip(some, fixes, strict=True):
-                    stuck[row] = fix is None
+                    stuck[row], unsettled[row] = fix is None, False
                     if fix:
+                        change = abs(fix.shed.sum() - for_flows[row].sum())
+                        least = CLOSE_ENOUGH * fix.shed.sum()
+                        moved[row] = change > least
+                        # With no capacity idle, what is shed is the shortage whatever the flows.
+                        unsettled[row] = moved[row] and capacity[row] - fix.output.sum() > least > 0
                         start[row], for_flows[row] = fix.output, fix.shed
             relieved = relief.stage(rows, part, found, ~waiting | stuck[rows])
             first = relieved & (cause[rows] == Cause.NONE)
             cause[rows[first]], place[rows[first]] = (value[first] for value in voltage_cause(part, found))
-            rows = rows[overloaded & ~stuck[rows] | relieved]
+            rows = rows[(overloaded | revising & moved[rows]) & ~stuck[rows] | relieved]
             if not len(rows):
                 break
             part = point[rows]
@@ -135,6 +158,9 @@ class AcJudge:
             point[rows] = part[kept]
             if not len(rows):
                 break
+        was_cut = (point.served < 1).any(axis=1)
+        Restoration(network, self.flow, self._pulse).restore(point)
+        cause[was_cut & ((demand * (1 - point.served)).sum(axis=1) <= NEGLIGIBLE_MW)] = Cause.NONE
         return self._verdict(point, demand, cause, place, bottleneck)
 
     def _rescue(self, point: Point) -> None:
@@ -166,8 +192,8 @@ class AcJudge:
     ) -> Iterator[Correction | None]:
         """`left` is the share of each load that voltage has spared, `shed` the MW shed for flows so far."""
         rating, near, far = loading * self._network.branches.rating, found.near, found.far
-        # Reactive flow is taken as fixed, but may not use up a rating: it falls with the active flow.
-        rooms = [np.sqrt(np.maximum(rating**2 - end.imag**2, (0.3 * rating) ** 2)) for end in (near, far)]
+        shedding = (shed + np.zeros_like(point.served)).any(axis=1, keepdims=True)
+        rooms = [_room(end, rating, shedding) for end in (near, far)]
         low = np.maximum(-rooms[0] - near.real, far.real - rooms[1])
         high = np.minimum(rooms[0] - near.real, far.real + rooms[1])
         demand = point.states.level[:, None] * self._network.buses.demand * left
@@ -206,10 +232,13 @@ class AcJudge:
         crossed = np.abs(np.where(found.reactive > 0, controls.qmax, controls.qmin))
         reactive = np.abs(found.reactive) / np.where(crossed > 0, crossed, BASE_MVA)
         voltage = found.low / network.buses.vmin + found.high / network.buses.vmax
+        # The angles were found at the voltages from before the reactive half of the iteration. With the new
+        # ones, an outage that lowers the voltages would seem to lower the flows too.
+        before = self.base.magnitude if self.base.solved[0] else 1.0
+        magnitude = np.where(controls.holding(point), controls.set_point, before) * controls.live
+        near, far = self.flow.admittance.flows(magnitude * np.exp(1j * point.angle), states.branches_out)
         return Severity(
-            overload_index(
-                np.maximum(np.abs(found.near.real), np.abs(found.far.real)), network.branches.rating
-            ),
+            overload_index(np.maximum(np.abs(near.real), np.abs(far.real)), network.branches.rating),
             (voltage + reactive).sum(axis=1),
             point.islands.count > self.flow.whole.count,
             point.lacking.sum(axis=1) > NEGLIGIBLE_MW,

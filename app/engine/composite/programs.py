@@ -46,6 +46,27 @@ def _angles(network: Network) -> Columns:
     return Columns(np.zeros(network.size), entries)
 
 
+def cheapest_within(cost: Floats, matrix: Floats, most: Floats, low: Floats, high: Floats) -> Floats:
+    """A small dense program: the x between `low` and `high` with matrix·x ≤ most; 0 if none is found."""
+    reachable = np.maximum(matrix * low, matrix * high).sum(axis=1) > most
+    matrix, most = matrix[reachable], most[reachable]
+    highs, (rows, columns) = _highspy().Highs(), matrix.shape
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("presolve", "off")
+    highs.addVars(columns, low, high)
+    each = np.arange(columns, dtype=np.int32)
+    highs.changeColsCost(columns, each, cost)
+    starts = np.arange(rows, dtype=np.int32) * columns
+    highs.addRows(
+        rows, np.full(rows, -np.inf), most, matrix.size, starts, np.tile(each, rows), matrix.ravel()
+    )
+    highs.run()
+    if highs.getModelStatus() != _highspy().HighsModelStatus.kOptimal:
+        return np.zeros(columns)
+    solution: Floats = np.clip(highs.getSolution().col_value, low, high)
+    return solution
+
+
 class Program:
     """Rows: each bus's balance, each branch's flow law, then `extra_rows` that are free until bounded.
 

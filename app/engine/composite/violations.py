@@ -47,6 +47,17 @@ def violations(network: Network, flow: LoadFlow, point: Point) -> Violations:
     )
 
 
+def strain(network: Network, flow: LoadFlow, point: Point) -> Floats:
+    """State × limit that more load may cross: how far beyond it, in margins; negative when within it."""
+    found, controls = violations(network, flow, point), Controls(network, point)
+    loading = np.maximum(np.abs(found.near), np.abs(found.far)) / network.branches.rating
+    low = np.where(controls.live, network.buses.vmin - point.magnitude, -1)
+    # Reactive power runs out only when it does at every bus of an island. The floor is for no limit.
+    lacking = point.islands.total(np.maximum(point.reactive - controls.qmax, -1e6) * controls.regulated)
+    reactive = np.where(found.reactive > 0, found.reactive, np.where(controls.regulated, lacking, -1))
+    return np.hstack([(loading - 1) / _RATING_MARGIN, low / _VOLTAGE_MARGIN, reactive / _REACTIVE_MARGIN])
+
+
 def widened(network: Network, base: Violations) -> Network:
     """The network with each voltage limit and rating that its one state crosses moved beyond that state."""
 
