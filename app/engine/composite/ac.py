@@ -11,7 +11,7 @@ from confia.engine.composite.loadflow import Controls, LoadFlow, Point
 from confia.engine.composite.network import BASE_MVA, NEGLIGIBLE_MW, Network, States
 from confia.engine.composite.redispatch import Correction, Redispatch
 from confia.engine.composite.relief import Relief
-from confia.engine.composite.restoration import CLOSE_ENOUGH, Restoration
+from confia.engine.composite.restoration import Restoration
 from confia.engine.composite.verdict import (
     Cause,
     Pulse,
@@ -24,8 +24,8 @@ from confia.engine.composite.verdict import (
 from confia.engine.composite.violations import Violations, violations, voltage_cause, widened
 
 _MOST_ROUNDS = 12
-# In these first rounds, shedding for flows is worked out again about each new solution, until it settles.
-_REVISING_ROUNDS = 5
+# In the first rounds, shedding for flows is worked out again while it changes by more than this share.
+_REVISING_ROUNDS, _WORTH_REVISING = 4, 0.01
 _MOST_TIGHTENING = 0.02
 # A redispatch of the intact network leaves this share of each rating in use at most, so that the slightest
 # change does not call for another.
@@ -132,7 +132,7 @@ class AcJudge:
                     stuck[row], unsettled[row] = fix is None, False
                     if fix:
                         change = abs(fix.shed.sum() - for_flows[row].sum())
-                        least = CLOSE_ENOUGH * fix.shed.sum()
+                        least = _WORTH_REVISING * fix.shed.sum()
                         moved[row] = change > least
                         # With no capacity idle, what is shed is the shortage whatever the flows.
                         unsettled[row] = moved[row] and capacity[row] - fix.output.sum() > least > 0
@@ -159,7 +159,7 @@ class AcJudge:
             if not len(rows):
                 break
         was_cut = (point.served < 1).any(axis=1)
-        Restoration(network, self.flow, self._pulse).restore(point)
+        Restoration(network, self.flow, self._pulse).restore(point, relief.left.min(axis=1) < 1)
         cause[was_cut & ((demand * (1 - point.served)).sum(axis=1) <= NEGLIGIBLE_MW)] = Cause.NONE
         return self._verdict(point, demand, cause, place, bottleneck)
 
@@ -192,7 +192,7 @@ class AcJudge:
     ) -> Iterator[Correction | None]:
         """`left` is the share of each load that voltage has spared, `shed` the MW shed for flows so far."""
         rating, near, far = loading * self._network.branches.rating, found.near, found.far
-        shedding = (shed + np.zeros_like(point.served)).any(axis=1, keepdims=True)
+        shedding = (shed + np.zeros_like(point.served)).sum(axis=1, keepdims=True) > 0
         rooms = [_room(end, rating, shedding) for end in (near, far)]
         low = np.maximum(-rooms[0] - near.real, far.real - rooms[1])
         high = np.minimum(rooms[0] - near.real, far.real + rooms[1])

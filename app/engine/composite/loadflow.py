@@ -123,14 +123,14 @@ class LoadFlow:
             states, islands, start, ones.copy(), ones, angle, free, 0 * ones, 0 * ones, 0 * ones, unsolved
         )
 
-    def solve(self, point: Point, pulse: Pulse) -> None:
+    def solve(self, point: Point, pulse: Pulse, passes: int = _MOST_PASSES) -> None:
         """In place. A state that is not solved keeps an iterate near the closest."""
         count = len(point.states)
         point.solved[:] = False
         setbacks, closest = np.zeros(count, np.intp), np.full(count, np.inf)
         switches = np.zeros(point.limited.shape, np.intp)
         rows = np.arange(count)
-        for _ in range(_MOST_PASSES):
+        for _ in range(passes):
             pulse()
             part = point[rows]
             controls = Controls(self._network, part)

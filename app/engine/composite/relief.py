@@ -13,6 +13,17 @@ _FIRST_STAGE, _LEAST_STAGE, _MOST_STAGE = 0.05, 0.01, 0.34
 _MOST_IN_VAIN = 2
 
 
+def nearest_buses(network: Network, seeds: Flags, wanted: Flags, out: Flags) -> Flags:
+    """The seeds that are wanted or, in a state where none is, the wanted buses fewest branches from them."""
+    branches, zone = network.branches, seeds.copy()
+    wanted, rows = np.broadcast_to(wanted, zone.shape), np.flatnonzero(zone.any(axis=1))
+    while len(rows := rows[~(zone[rows] & wanted[rows]).any(axis=1)]):
+        row, branch = np.nonzero((zone[rows][:, branches.start] != zone[rows][:, branches.end]) & ~out[rows])
+        zone[rows[row], branches.start[branch]] = zone[rows[row], branches.end[branch]] = True
+        rows = rows[np.unique(row)]
+    return zone & wanted
+
+
 class Relief:
     """Under-voltage load shedding: each stage is sized by what the last one achieved."""
 
@@ -33,7 +44,7 @@ class Relief:
         deepest = low.max(axis=1, keepdims=True)
         # A diverged iterate is low everywhere, so only its worst part is believed.
         low[~point.solved[:, None] & (low < 0.5 * deepest)] = 0
-        nearest = self._nearest_loads(low > 0, point.states.branches_out)
+        nearest = nearest_buses(self._network, low > 0, loaded, point.states.branches_out)
         zone = np.where(low > 0, low / np.maximum(deepest, 1e-9), 1.0) * nearest
         # Where reactive power runs out, or there is no solution and no low voltage to go by, all take part.
         starved = point.islands.total(found.reactive > 0) > 0
@@ -52,16 +63,3 @@ class Relief:
         self._stage[rows[acting]] = size[acting]
         self._depth[rows[acting]] = np.where(point.solved, depth, np.inf)[acting]
         return acting
-
-    def _nearest_loads(self, seeds: Flags, out: Flags) -> Flags:
-        """The seeds that have load or, in a state where none has, the loads fewest branches from them."""
-        branches, loaded = self._network.branches, self._network.buses.demand > 0
-        zone = seeds.copy()
-        rows = np.flatnonzero(zone.any(axis=1))
-        while len(rows := rows[~(zone[rows] & loaded).any(axis=1)]):
-            row, branch = np.nonzero(
-                (zone[rows][:, branches.start] != zone[rows][:, branches.end]) & ~out[rows]
-            )
-            zone[rows[row], branches.start[branch]] = zone[rows[row], branches.end[branch]] = True
-            rows = rows[np.unique(row)]
-        return zone & loaded

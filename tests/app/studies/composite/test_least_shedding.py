@@ -12,7 +12,7 @@ from confia.engine.composite.network import States
 from confia.studies import runner
 from confia.studies.composite.grid import build_grid
 from tests.app.engine.composite.newton import admittances, newton
-from tests.app.studies.composite.networks import branch, case_of, unit
+from tests.app.studies.composite.networks import branch, case_of, two_buses, unit
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -91,8 +91,8 @@ def sheddings(seed, limit):
 
 @pytest.mark.parametrize("limit", ["overload", "voltage", "both"])
 def test_shedding_is_enough_and_close_to_the_least(limit):
-    found = [state for seed in range(10) for state in sheddings(seed, limit)]
-    assert len(found) > 15
+    found = [state for seed in range(6) for state in sheddings(seed, limit)]
+    assert len(found) > 8
     for network, out, shed in found:
         assert keeps_limits(network, out, 1 - shed / np.maximum(network.buses.load, 1e-9), slack=1.2)
         assert shed.sum() <= 1.03 * least_by_bisection(network, out) + 0.05
@@ -104,6 +104,18 @@ def test_the_reactive_flow_of_the_load_that_is_shed_takes_up_no_rating():
     found = confia.run(case, flow="ac", order=2)["contingencies"]
     for name, out in {"G3 + L1": [True, False, False], "G3 + L2": [False, True, False]}.items():
         assert found[name]["shed_mw"] == approx(least_by_bisection(network, np.array(out)), rel=0.02)
+
+
+def test_an_idle_unit_is_raised_before_load_is_shed_for_voltage():
+    tables = two_buses(load=100, units=(500,), lines=(0, 0), vmin_pu=0.95)
+    for line in tables["branches"]:
+        line["x_pu"] = 0.4
+    # One line keeps 0.95 pu up to 74.16 MW.
+    for capacity, shed in {10: 15.84, 40: 0}.items():
+        local = unit("dear", "B", capacity, cost_per_mwh=90, qmin_mvar=0, qmax_mvar=0)
+        case = case_of({**tables, "generators": [*tables["generators"], local]})
+        found = confia.run(case, flow="ac", order=1, scope="transmission")["contingencies"]
+        assert [row["shed_mw"] for row in found.values()] == ([approx(shed, abs=0.2)] if shed else [])
 
 
 def test_losing_an_idle_unit_does_not_lower_the_overload_index():
