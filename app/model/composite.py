@@ -1,6 +1,7 @@
 """The tables of a composite network, per unit on 100 MVA. What a DC study needs comes first in a row."""
 
 from collections.abc import Iterator, Mapping
+from typing import Any
 
 from confia.locale import N_, Message, message
 from confia.model.fields import Type
@@ -12,6 +13,8 @@ Faults = Iterator[tuple[str, Message]]
 
 # Below this a branch is a short circuit as far as double precision can tell.
 SMALLEST_REACTANCE = 1e-8
+# A voltage, tap or load level above this is probably in per cent, kV or MW.
+_USUAL_PU = 2.0
 
 _NAME = Column(
     "name",
@@ -26,16 +29,20 @@ _IN_SERVICE = Column(
     help=N_("No leaves it out of every study. If empty: yes."),
     type=Type.FLAG,
     required=False,
-    spellings=("status", "estado"),
+    spellings=("status", "estado", "gen_status", "br_status"),
 )
 
 
-def _optional(key: str, label: str, unit: str, help: str, at_least: float | None = None) -> Column:
-    return Column(key, label, unit, help, required=False, at_least=at_least)
+def _optional(
+    key: str, label: str, unit: str, help: str, at_least: float | None = None, **more: Any
+) -> Column:
+    return Column(key, label, unit, help, required=False, at_least=at_least, **more)
 
 
-def _bus(key: str, label: str, help: str) -> Column:
-    return Column(key, label, help=help, type=Type.TEXT, refers=Reference("buses", "bus"))
+def _bus(key: str, label: str, help: str, *spellings: str) -> Column:
+    return Column(
+        key, label, help=help, type=Type.TEXT, refers=Reference("buses", "bus"), spellings=spellings
+    )
 
 
 def _in_order(row: Mapping[str, str], low: str, high: str) -> Faults:
@@ -88,14 +95,22 @@ BUSES = TableSpec(
             N_("Peak load"),
             N_("MW"),
             N_("A negative load is an injection that may be curtailed. If empty: 0."),
+            spellings=("Pd",),
         ),
-        _optional("load_mvar", N_("Reactive load"), N_("Mvar"), N_("At the peak; AC only. If empty: 0.")),
+        _optional(
+            "load_mvar",
+            N_("Reactive load"),
+            N_("Mvar"),
+            N_("At the peak; AC only. If empty: 0."),
+            spellings=("Qd",),
+        ),
         _optional(
             "base_kv",
             N_("Base voltage"),
             N_("kV"),
             N_("Selects the normal, alert and emergency voltage bands. 0 or empty if unknown."),
             0,
+            usual_most=1500,
         ),
         _optional(
             "vmin_pu",
@@ -103,6 +118,7 @@ BUSES = TableSpec(
             N_("pu"),
             N_("The lowest voltage allowed; AC only. If 0 or empty: that of the emergency band."),
             0,
+            usual_most=_USUAL_PU,
         ),
         _optional(
             "vmax_pu",
@@ -110,13 +126,21 @@ BUSES = TableSpec(
             N_("pu"),
             N_("The highest voltage allowed; AC only. If 0 or empty: that of the emergency band."),
             0,
+            usual_most=_USUAL_PU,
         ),
-        _optional("shunt_mw", N_("Shunt G"), N_("MW"), N_("Consumed at 1 pu; AC only. If empty: 0.")),
+        _optional(
+            "shunt_mw",
+            N_("Shunt G"),
+            N_("MW"),
+            N_("Consumed at 1 pu; AC only. If empty: 0."),
+            spellings=("Gs",),
+        ),
         _optional(
             "shunt_mvar",
             N_("Shunt B"),
             N_("Mvar"),
             N_("Injected at 1 pu, so negative for a reactor; AC only. If empty: 0."),
+            spellings=("Bs",),
         ),
         _IN_SERVICE,
     ),
@@ -132,8 +156,14 @@ GENERATORS = TableSpec(
     help=N_("One row for every generating unit or synchronous condenser."),
     columns=(
         _NAME,
-        _bus("bus", N_("Bus"), N_("The bus that the unit feeds.")),
-        Column("capacity_mw", N_("Capacity"), N_("MW"), N_("The most that the unit can produce.")),
+        _bus("bus", N_("Bus"), N_("The bus that the unit feeds."), "gen_bus"),
+        Column(
+            "capacity_mw",
+            N_("Capacity"),
+            N_("MW"),
+            N_("The most that the unit can produce."),
+            spellings=("Pmax",),
+        ),
         _optional(
             "mttf_h", N_("MTTF"), N_("h"), N_("Mean time to failure. Empty for a unit that never fails."), 0
         ),
@@ -161,18 +191,22 @@ GENERATORS = TableSpec(
             N_("pu"),
             N_("The voltage that the unit holds at its bus; AC only. If 0 or empty: 1."),
             0,
+            usual_most=_USUAL_PU,
+            spellings=("Vg",),
         ),
         _optional(
             "scheduled_mw",
             N_("Scheduled"),
             N_("MW"),
             N_("The output at the peak, from which redispatch starts. If empty: dispatched by cost."),
+            spellings=("Pg",),
         ),
         _optional(
             "min_mw",
             N_("Min. output"),
             N_("MW"),
             N_("The AC dispatch keeps the unit above it while the load allows. If empty: 0."),
+            spellings=("Pmin",),
         ),
         _IN_SERVICE,
     ),
@@ -188,11 +222,22 @@ BRANCHES = TableSpec(
     help=N_("One row for every line or transformer, per unit on 100 MVA."),
     columns=(
         _NAME,
-        _bus("from_bus", N_("From bus"), N_("One end; for a transformer, the side of the tap.")),
-        _bus("to_bus", N_("To bus"), N_("The other end.")),
-        Column("x_pu", N_("X"), N_("pu"), N_("Series reactance; negative for a series capacitor.")),
+        _bus("from_bus", N_("From bus"), N_("One end; for a transformer, the side of the tap."), "fbus"),
+        _bus("to_bus", N_("To bus"), N_("The other end."), "tbus"),
+        Column(
+            "x_pu",
+            N_("X"),
+            N_("pu"),
+            N_("Series reactance; negative for a series capacitor."),
+            spellings=("br_x",),
+        ),
         _optional(
-            "rating_mva", N_("Rating"), N_("MVA"), N_("The most that it may carry. 0 or empty: no limit."), 0
+            "rating_mva",
+            N_("Rating"),
+            N_("MVA"),
+            N_("The most that it may carry. 0 or empty: no limit."),
+            0,
+            spellings=("rateA",),
         ),
         _optional(
             "failure_rate_per_yr",
@@ -202,9 +247,25 @@ BRANCHES = TableSpec(
             0,
         ),
         _optional("repair_h", N_("Repair"), N_("h"), N_("Mean time to repair a failure."), 0),
-        _optional("r_pu", N_("R"), N_("pu"), N_("Series resistance; AC only. If empty: 0.")),
-        _optional("b_pu", N_("B"), N_("pu"), N_("Total charging susceptance; AC only. If empty: 0.")),
-        _optional("tap", N_("Tap"), "", N_("The off-nominal turns ratio. If 0 or empty: 1."), 0),
+        _optional(
+            "r_pu", N_("R"), N_("pu"), N_("Series resistance; AC only. If empty: 0."), spellings=("br_r",)
+        ),
+        _optional(
+            "b_pu",
+            N_("B"),
+            N_("pu"),
+            N_("Total charging susceptance; AC only. If empty: 0."),
+            spellings=("br_b",),
+        ),
+        _optional(
+            "tap",
+            N_("Tap"),
+            "",
+            N_("The off-nominal turns ratio. If 0 or empty: 1."),
+            0,
+            usual_most=_USUAL_PU,
+            spellings=("ratio",),
+        ),
         Column(
             "shift_deg",
             N_("Phase shift"),
@@ -213,6 +274,7 @@ BRANCHES = TableSpec(
             required=False,
             at_least=-360,
             at_most=360,
+            spellings=("angle", "shift"),
         ),
         _IN_SERVICE,
     ),
@@ -227,7 +289,14 @@ LOAD_CURVE = TableSpec(
     label=N_("Load curve"),
     help=N_("The steps that every bus load follows. Without rows, the load stays at its peak."),
     columns=(
-        Column("load_pu", N_("Load level"), N_("pu"), N_("The load as a share of the peak."), at_least=0),
+        Column(
+            "load_pu",
+            N_("Load level"),
+            N_("pu"),
+            N_("The load as a share of the peak."),
+            at_least=0,
+            usual_most=_USUAL_PU,
+        ),
         Column(
             "hours",
             N_("Duration"),
