@@ -1,7 +1,7 @@
 """State enumeration, order by order, with minimal cut states."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -22,6 +22,8 @@ class Enumeration:
     failed_states: int = 0
     # Merged states passed so far, selected or not.
     done: int = 0
+    # While an order is being ranked: how many of its merged states have been.
+    ranked: int = 0
     coverage: float = 0.0
     intact: Failures | None = None
     cut_states: int = 0
@@ -45,9 +47,12 @@ def enumerate_states(
     order = min(order, components.count)
     lower: Ledger | None = None
     for size in range(order + 1):
-        batches: Iterable[Counts] = map(components.counted, components.listed(size, system.batch_size))
+        listed = components.listed(size, system.batch_size_given(total.intact))
+        batches: Iterable[Counts] = map(components.counted, listed)
         if select is not None and size:
-            batches = selected(system, executor, size, select)
+            batches = selected(
+                system, executor, size, select, lambda done: watch(replace(total, ranked=done))
+            )
         ledgers = []
         for down, failures in executor.map(system, Worker.failures, batches):
             if size == 0:

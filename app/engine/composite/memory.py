@@ -13,8 +13,10 @@ _MOST_CELLS = 5_000_000
 
 
 class Memory:
-    def __init__(self, system: System, executor: Executor) -> None:
-        self._system, self._executor = system, executor
+    def __init__(self, system: System, executor: Executor, size: int, count: Callable[[int], None]) -> None:
+        """`count` is told how many states each batch, of at most `size`, has judged."""
+        self._system, self._executor, self._count = system, executor, count
+        self._size = size
         self._seen: Keys = np.zeros(0, np.uint64)
         self._ledgers: list[Ledger] = []
 
@@ -37,10 +39,12 @@ class Memory:
         distinct, first = np.unique(keys, return_index=True)
         new = ~np.isin(distinct, self._seen, assume_unique=True)
         self._seen = np.concatenate([self._seen, distinct[new]])
-        system, size, wanted = self._system, self._system.batch_size, np.sort(first[new])
+        system, size, wanted = self._system, self._size, np.sort(first[new])
         batches = (states(wanted[at : at + size]) for at in range(0, len(wanted), size))
+        self._count(0)
         for down, failures in self._executor.map(system, Worker.failures, batches):
             self._ledgers.append(Ledger(system.components.keys(down)[failures.rows], failures))
+            self._count(len(down))
         if len(self._ledgers) > 1:
             self._ledgers = [Ledger.joined(self._ledgers)]
         return self._ledgers[0]

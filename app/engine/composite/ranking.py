@@ -64,12 +64,10 @@ def candidates(components: Components, pairs: bool, most: int) -> Iterator[Ints]
     return chain(components.listed(1, most), with_units() if pairs else ())
 
 
-def selected(system: System, executor: Executor, order: int, most: int) -> Iterator[Counts]:
-    """The severe states of one order, in batches."""
+def selected(
+    system: System, executor: Executor, order: int, most: int, watch: Callable[[int], None]
+) -> Iterator[Counts]:
+    """The severe states of one order, in batches. `watch` is told how many have been ranked."""
     size = system.batch_size
-    groups = (
-        rank(system, executor, system.components.listed(order, size), order, lambda done: None)
-        .severe(most)
-        .groups
-    )
+    groups = rank(system, executor, system.components.listed(order, size), order, watch).severe(most).groups
     return (system.components.counted(groups[at : at + size]) for at in range(0, len(groups), size))

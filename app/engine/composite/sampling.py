@@ -4,11 +4,13 @@ only to find the excess: what the network adds in the higher orders."""
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
+from typing import Protocol
 
 import numpy as np
 
 from confia.engine.arrays import Floats
-from confia.engine.composite.components import Counts
+from confia.engine.composite.components import Components, Counts
 from confia.engine.composite.enumeration import Enumeration, enumerate_states
 from confia.engine.composite.findings import Findings
 from confia.engine.composite.levels import Failures
@@ -56,6 +58,17 @@ class Estimate:
         return min(self.sampled_probability, 3 / (REAL_SHARE * max(self.samples, 1)))
 
 
+class Watcher(Protocol):
+    def enumerated(self, order: int, so_far: Enumeration) -> None:
+        """After each batch of the orders up to `order`."""
+
+    def judged(self, count: int) -> None:
+        """After each batch of new states, drawn or one repair from a draw; with 0 before the first."""
+
+    def estimated(self, so_far: Estimate) -> None:
+        """After each round of draws."""
+
+
 def _losses(system: System, executor: Executor) -> float:
     if system.flow == "dc":
         return 0.0
@@ -64,11 +77,23 @@ def _losses(system: System, executor: Executor) -> float:
     return float((point.supply + point.lacking).sum() - demand) if point.solved[0] else 0.0
 
 
+def _repair_rate(components: Components, order: int) -> float:
+    """Per year, of a usual state of this order in which one outage is of the sort that is repaired sooner."""
+    outages, rates = components.sizes * components.unavailability, components.repair_rate
+    sorts = [
+        sort for sort in np.split(np.arange(len(rates)), [components.unit_groups]) if outages[sort].any()
+    ]
+    sooner = max((np.average(rates[sort], weights=outages[sort]) for sort in sorts), default=0.0)
+    return float((order - 1) * outages @ rates / (outages.sum() or 1) + sooner)
+
+
 class _Sampler:
-    def __init__(self, system: System, executor: Executor, exact: Enumeration, order: int) -> None:
+    def __init__(
+        self, system: System, executor: Executor, exact: Enumeration, order: int, count: Callable[[int], None]
+    ) -> None:
         self._system, self._exact, self._order = system, exact, order
         components, size = system.components, system.network.size
-        self._memory = Memory(system, executor)
+        self._memory = Memory(system, executor, system.batch_size_given(exact.intact), count)
         intact = np.array([exact.intact.time[0], exact.intact.shed[0]]) if exact.intact else np.zeros(2)
         self._shortage = shortage = Shortage(system.network, components, _losses(system, executor), intact)
         self._proposal = Proposal(system.network, components, shortage.capacity, shortage.margin, order + 1)
@@ -77,6 +102,7 @@ class _Sampler:
         self._control = shortage.mean() - sum(
             components.probability(down) @ shortage.of(down) for down in low
         )
+        self._repairs = _repair_rate(components, order + 1)
         self.samples = 0
         # Weighted sums over the samples, without the control.
         self._sums = Findings.empty(size, len(components))
@@ -156,9 +182,9 @@ class _Sampler:
         # Weighted samples have long tails, which a sample's variance understates. So it allows for one more
         # draw like the largest, and claims nothing about what is rarer than a few draws of the sample.
         covariance = (self._deviations + np.diag(self._largest**2)) / count**2
-        unseen = (
-            _UNSEEN_DRAWS * np.where(self._largest > 0, np.abs(self._excess) / count, rest / count) / count
-        )
+        # That holds however small the excess met so far, and an unmet state brings its repairs' frequency.
+        unseen = _UNSEEN_DRAWS * np.maximum(np.abs(self._excess) / count, rest) / count
+        unseen[LOLF] = max(unseen[LOLF], unseen[LOLP] * self._repairs)
         covariance[np.diag_indices(4)] = np.maximum(np.diag(covariance), unseen**2)
         # Buses, causes and components share the system's estimate as they share the plain sample.
         scale = np.divide(rest, sums.system, out=np.zeros(4), where=sums.system > 0)
@@ -186,7 +212,7 @@ def least_samples(system: System) -> int:
 
 
 def sample_states(
-    system: System, executor: Executor, seed: int, target: float, most: int, watch: Callable[[Estimate], None]
+    system: System, executor: Executor, seed: int, target: float, most: int, watch: Watcher
 ) -> Estimate:
     """Samples until the coefficients of variation are at most `target`, or `most` states are drawn."""
     components = system.components
@@ -196,12 +222,12 @@ def sample_states(
     random, least = np.random.default_rng(seed), least_samples(system)
     largest = max(100, _ROUND_CELLS // (components.count + system.network.size))
     while True:
-        exact = enumerate_states(system, executor, order, lambda _: None)
+        exact = enumerate_states(system, executor, order, partial(watch.enumerated, order))
         if order == components.count:
             return Estimate(
                 exact.findings, np.zeros((4, 4)), np.zeros(system.network.size), 0, exact.intact, 0
             )
-        sampler = _Sampler(system, executor, exact, order)
+        sampler = _Sampler(system, executor, exact, order, watch.judged)
         next_order = components.states_up_to(order + 1, merged=True) / _STATES_PER_SAMPLE + least
         while True:
             size, left = min(max(_FIRST_ROUND, sampler.samples // 5), largest), most - sampler.samples
@@ -211,7 +237,7 @@ def sample_states(
             enough = estimate.samples >= least * (1 if estimate.findings.system[LOLP] > 0 else _PATIENCE)
             if estimate.samples >= most or (enough and estimate.variation <= target):
                 return estimate
-            watch(estimate)
+            watch.estimated(estimate)
             # If far more is left to draw than one more order takes, that order is enumerated and sampling
             # starts again, knowing its cuts.
             ahead = min(estimate.samples_needed(target), most) - estimate.samples

@@ -46,6 +46,10 @@ class System:
         """It depends on the network alone, so the batches are the same on every executor."""
         return max(32, min(2048, (400_000 if self.flow == "dc" else 100_000) // self.extent))
 
+    def batch_size_given(self, intact: Failures | None) -> int:
+        """If even the intact network fails, every AC state is slow; smaller batches keep the count moving."""
+        return max(32, self.batch_size // 5) if intact and self.flow == "ac" else self.batch_size
+
 
 class Worker:
     """Holds a system's factorisations and linear programs between batches."""

@@ -28,7 +28,7 @@ METHOD = Method(
             key="shares",
             label=N_("Generation and transmission shares"),
             help=N_(
-                "How much of the unreliability is owed to each, and the overcost of transmission outages."
+                "Splits the loss of load between generation and transmission, and prices transmission's part."
             ),
             options=options.SHARES,
             calculate=shares.calculate,

@@ -5,33 +5,27 @@ from confia.locale import N_, message
 from confia.model.fields import Quantity
 from confia.studies.results import Term
 
-LOLP = Quantity(
-    "lolp", N_("LOLP"), "", N_("Loss of load probability: the share of the time spent in failure.")
-)
-LOLE = Quantity(
-    "lole_h", N_("LOLE"), N_("h/yr"), N_("Loss of load expectation: the hours of failure in a year.")
-)
-EPNS = Quantity("epns_mw", N_("EPNS"), N_("MW"), N_("Expected power not supplied: the mean load shed."))
+LOLP = Quantity("lolp", N_("LOLP"), "", N_("Loss of load probability: share of the time."))
+LOLE = Quantity("lole_h", N_("LOLE"), N_("h/yr"), N_("Loss of load expectation: hours a year."))
+EPNS = Quantity("epns_mw", N_("EPNS"), N_("MW"), N_("Expected power not supplied: mean load shed."))
 EENS = Quantity("eens_mwh", N_("EENS"), N_("MWh/yr"), N_("Expected energy not supplied in a year."))
 LOLF = Quantity(
     "lolf_per_yr",
     N_("LOLF"),
     N_("1/yr"),
-    N_("Loss of load frequency: the failures in a year that outages and repairs bring about."),
+    N_("Loss of load frequency, from outages alone."),
 )
 LOLF_WITH_LOAD = Quantity(
     "lolf_with_load_per_yr",
     N_("LOLF with load"),
     N_("1/yr"),
-    N_("The frequency when the load curve repeats daily, so that its rise starts failures too."),
+    N_("Also counts the daily rise of the load."),
 )
-DURATION = Quantity(
-    "duration_h", N_("Duration"), N_("h"), N_("The mean length of a failure: LOLE over the whole frequency.")
-)
+DURATION = Quantity("duration_h", N_("Duration"), N_("h"), N_("The mean length of a failure."))
 EPNS_ERROR = Quantity("epns_error_mw", N_("± EPNS"), N_("MW"), N_("The standard error of the bus's EPNS."))
 
-COVERAGE = Quantity("coverage", N_("Coverage"), "", N_("The probability of the states that were examined."))
-STATES = Quantity("states", N_("States examined"), "", N_("Identical components are counted separately."))
+COVERAGE = Quantity("coverage", N_("Coverage"), "", N_("The probability of the states examined."))
+STATES = Quantity("states", N_("States examined"), "", N_("Identical components count separately."))
 FAILED_STATES = Quantity("failed_states", N_("Failed states"), "", N_("Those that fail at some load level."))
 CUT_STATES = Quantity(
     "cut_states", N_("Minimal cut states"), "", N_("Failed states that any one repair relieves.")
@@ -40,33 +34,31 @@ CUT_BOUNDS = (
     Quantity(
         "cut_lolp_lower",
         N_("LOLP by cuts, lower bound"),
-        help=N_("The probability of failing in a minimal cut state with everything else in service."),
+        help=N_("A minimal cut is out, all else in service."),
     ),
     Quantity(
         "cut_lolp_upper",
         N_("LOLP by cuts, upper bound"),
-        help=N_("The same whatever else is out. It is a bound only if no cut of a higher order is missing."),
+        help=N_("A bound only if no larger cut is missing."),
     ),
     Quantity(
         "cut_lolf_lower_per_yr",
         N_("Frequency by cuts, lower bound"),
         N_("1/yr"),
-        N_("Each term of the lower LOLP bound, times the rate at which repairs or the load end it."),
+        N_("How often the lower bound's failures end."),
     ),
     Quantity(
         "cut_lolf_upper_per_yr",
         N_("Frequency by cuts, upper bound"),
         N_("1/yr"),
-        N_("Each term of the upper LOLP bound, times the rate at which repairs or the load end it."),
+        N_("How often the upper bound's failures end."),
     ),
 )
-SAMPLES = Quantity(
-    "samples", N_("Samples"), "", N_("The states drawn; 0 if all could be enumerated instead.")
-)
+SAMPLES = Quantity("samples", N_("Samples"), "", N_("States drawn; 0 if all were enumerated."))
 UNSOLVED_STATES = Quantity(
     "unsolved_states",
     N_("States without a solution"),
-    help=N_("Their load flow did not converge until load was shed, or never did. They count as failed."),
+    help=N_("No load flow at full load; counted as failed."),
 )
 
 BUS = Quantity("bus", N_("Bus"))
@@ -76,7 +68,7 @@ ALIKE = Quantity(
     "alike",
     N_("Alike"),
     "",
-    N_("How many states the row stands for, as identical components take each other's place."),
+    N_("How many states the row adds up, as identical components take each other's place."),
 )
 PROBABILITY = Quantity(
     "probability", N_("Probability"), "", N_("Of this state and those alike, at any load.")

@@ -61,7 +61,7 @@ def calculate(data: CheckedCase, options: Options, progress: Progress) -> Result
     require_invertible(grid)
     system = system_for(grid, options)
     components, total = system.components, _count(system.components, options["pairs"])
-    watch = Watch(progress, message("Judging the first states"))
+    watch = Watch(progress)
 
     def report(done: int) -> None:
         watch.update(done / total, message("Contingencies ranked: {done} of {total}", done=done, total=total))

@@ -8,7 +8,7 @@ from confia.engine.arrays import HOURS_PER_YEAR, Floats
 from confia.engine.composite import measures
 from confia.engine.composite.enumeration import Enumeration, enumerate_states
 from confia.engine.composite.findings import LISTED, Findings
-from confia.engine.composite.sampling import Estimate, least_samples, sample_states
+from confia.engine.composite.sampling import Estimate, sample_states
 from confia.engine.composite.work import Executor, System
 from confia.locale import Message, message
 from confia.model.fields import Quantity
@@ -18,6 +18,7 @@ from confia.studies.composite import tables
 from confia.studies.composite.executors import executor_for
 from confia.studies.composite.grid import Grid
 from confia.studies.composite.intact import describe_intact, intact_failure
+from confia.studies.composite.sampling_watch import SamplingWatch
 from confia.studies.composite.systems import grid_for, long_work, require_invertible, system_for
 from confia.studies.composite.watch import Watch
 from confia.studies.options import Options
@@ -38,7 +39,7 @@ def forewarn(data: CheckedCase, options: Options) -> Message | None:
 def calculate(data: CheckedCase, options: Options, progress: Progress) -> Result:
     grid = grid_for(data, options)
     system = system_for(grid, options, options["scope"])
-    watch = Watch(progress, message("Judging the first states"))
+    watch = Watch(progress)
     study = _enumerated if options["method"] == "enumeration" else _sampled
     with executor_for(options, watch) as executor:
         result = study(grid, system, executor, options, watch)
@@ -106,6 +107,10 @@ def _enumerated(grid: Grid, system: System, executor: Executor, options: Options
             coverage=so_far.coverage,
             eens=float(HOURS_PER_YEAR * so_far.findings.system[measures.EPNS]),
         )
+        if so_far.ranked:
+            status = message(
+                "Contingencies ranked: {done} of {total}", done=so_far.done + so_far.ranked, total=total
+            )
         watch.update(so_far.done / total, status)
 
     found = enumerate_states(system, executor, options["order"], report, options["select"])
@@ -159,18 +164,9 @@ def _standard_errors(estimate: Estimate, duration: float | None) -> dict[Quantit
 
 def _sampled(grid: Grid, system: System, executor: Executor, options: Options, watch: Watch) -> Result:
     target, most = options["target_cv"], options["max_samples"]
-
-    def report(so_far: Estimate) -> None:
-        status = message(
-            "Samples: {samples} · EENS {eens:.5g} ± {error:.2g} MWh/yr",
-            samples=so_far.samples,
-            eens=float(HOURS_PER_YEAR * so_far.findings.system[measures.EPNS]),
-            error=HOURS_PER_YEAR * math.sqrt(so_far.covariance[measures.EPNS, measures.EPNS]),
-        )
-        needed = so_far.samples_needed(target)
-        watch.update(min(1, so_far.samples / min(most, max(needed, least_samples(system)))), status)
-
-    found = sample_states(system, executor, options["seed"], target, most, report)
+    found = sample_states(
+        system, executor, options["seed"], target, most, SamplingWatch(watch, system, target, most)
+    )
     result = _result(grid, system, found.findings, {q.SAMPLES: found.samples}, found.bus_epns_error)
     errors = _standard_errors(found, result.system[q.DURATION.key])
     result.standard_error = {

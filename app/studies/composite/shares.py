@@ -46,25 +46,36 @@ _DEMANDS = {
     "max": Quantity("maximum", N_("Maximum demand"), "", N_("At the highest load.")),
     "min": Quantity("minimum", N_("Minimum demand"), "", N_("At the lowest load.")),
 }
-_SCALE = Quantity("scale", N_("Scale s"), "", N_("The composite LOLP over the sum of the other two."))
+_SCALE = Quantity(
+    "scale",
+    N_("Scale factor"),
+    "",
+    N_("The LOLP when both fail, over the sum of the G-only and T-only LOLPs."),
+)
 _SHARE_LOLP = Quantity(
-    "share_lolp_transmission", N_("LOLP owed to transmission"), "", N_("s times its LOLP alone.")
+    "share_lolp_transmission",
+    N_("LOLP owed to transmission"),
+    "",
+    N_("The T-only LOLP times the scale factor."),
 )
 _SHARE_EPNS = Quantity(
-    "share_epns_transmission_mw", N_("EPNS owed to transmission"), N_("MW"), N_("s times its EPNS alone.")
+    "share_epns_transmission_mw",
+    N_("EPNS owed to transmission"),
+    N_("MW"),
+    N_("The T-only EPNS times the scale factor."),
 )
 _SHARE_EENS = Quantity(
     "share_eens_transmission_mwh",
     N_("EENS owed to transmission"),
     N_("MWh/yr"),
-    N_("s times its EENS alone."),
+    N_("The T-only EENS times the scale factor."),
 )
 _MARGINAL = Quantity("marginal_cost_per_mwh", N_("Marginal cost"), N_("$/MWh"))
 _EQUIVALENT = Quantity("equivalent_cost_per_mwh", N_("Equivalent cost"), N_("$/MWh"))
 _FACTOR = Quantity(
     "overcost_factor",
     N_("Overcost factor"),
-    help=N_("The marginal cost with transmission's outages priced in, over that without them."),
+    help=N_("Cost with branch outages over cost without."),
 )
 
 
@@ -168,7 +179,7 @@ def calculate(data: CheckedCase, options: Options, progress: Progress) -> Result
     levels, load_factor = _settled(data, options)
     grids = {demand: _grid_at(data, options, demand, level) for demand, level in levels.items()}
     result = Result(options={"min_load": levels["min"], "load_factor": load_factor})
-    watch = Watch(progress, message("Judging the first states"))
+    watch = Watch(progress)
 
     def report(step: int, total: int, so_far: Enumeration) -> None:
         status = message("Enumeration {step} of 6 · states: {states}", step=step + 1, states=so_far.states)
@@ -208,6 +219,13 @@ def calculate(data: CheckedCase, options: Options, progress: Progress) -> Result
     headline = {index: costs[0][index] for index in (_SHARE_LOLP, _SHARE_EENS, _FACTOR)}
     result.indices, result.system = tuple(headline), {index.key: value for index, value in headline.items()}
     result.notes.append(message("The first indices are those of maximum demand."))
+    if any(cost[_SHARE_EENS] for cost in costs):
+        text = message(
+            "Transmission's EENS is given in two ways. “T share” splits the EENS of “Both” in proportion to "
+            "those of “G only” and “T only”. “Owed to transmission” follows Fuentes and Duarte: the EENS of "
+            "“T only” times the scale factor, which comes from the LOLPs."
+        )
+        result.notes.append(text)
     if options["outage_cost"] is None:
         result.notes.append(message("The overcost factor needs the outage cost: give --outage-cost."))
     return result

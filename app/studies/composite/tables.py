@@ -77,6 +77,7 @@ def state_table(
     levels = [*grid.network.curve.levels.tolist(), None]
     columns: dict[Quantity, list[Any]] = {
         q.OUTAGE: outage_names(grid, components, (state.groups for state in states)),
+        q.ALIKE: [int(state.copies) for state in states],
         q.CAUSE: [q.CAUSES[state.cause] for state in states],
         q.PLACE: [place_name(grid, state.cause, state.place) for state in states],
         q.EENS: [HOURS_PER_YEAR * state.probability * state.shed for state in states],
@@ -84,7 +85,6 @@ def state_table(
         q.SHED: [state.peak_shed for state in states],
         q.CRITICAL_LOAD: [levels[state.steps] for state in states],
         q.PROBABILITY: [state.probability for state in states],
-        q.ALIKE: [int(state.copies) for state in states],
     }
     if len(grid.network.curve.levels) == 1:
         del columns[q.CRITICAL_LOAD], columns[q.PROBABILITY]

@@ -2,16 +2,16 @@
 
 import time
 
-from confia.locale import Message
+from confia.locale import Message, message
 from confia.studies.progress import Progress
 
 INTERVAL_S = 0.2
 
 
 class Watch:
-    def __init__(self, progress: Progress, status: Message) -> None:
-        self._progress, self._status = progress, status
-        self._share: float | None = None
+    def __init__(self, progress: Progress) -> None:
+        self._progress, self._status = progress, message("States judged: {count}", count=0)
+        self._share: float | None = 0.0
         self._due = 0.0
 
     def update(self, share: float | None, status: Message) -> None:

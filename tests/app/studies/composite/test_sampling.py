@@ -4,8 +4,10 @@ from pytest import approx
 
 import confia
 from confia.engine.composite import sampling
+from confia.studies import runner
+from confia.studies.composite import watch
 from tests import reference
-from tests.app.studies.composite.networks import case_of, stressed, tables_of, two_buses
+from tests.app.studies.composite.networks import branch, case_of, stressed, tables_of, two_buses
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -58,8 +60,8 @@ def test_cuts_of_a_branch_and_the_units_behind_it_are_found():
     case = reference.load("rts79-composite")
     results = [confia.run(case, seed=seed) for seed in range(2)]
     for result in results:
-        assert result.system["lolf_per_yr"] == approx(19.6304, abs=3.5 * result.standard_error["lolf_per_yr"])
-        assert result.standard_error["lolf_per_yr"] < 0.01
+        assert result.system["lolf_per_yr"] == approx(19.6304, abs=0.004)
+        assert result.standard_error["lolf_per_yr"] < 0.05
 
 
 @pytest.mark.usefixtures("hardly_enumerated")
@@ -108,3 +110,33 @@ def test_a_system_with_few_states_is_exact():
     result = confia.run(case)
     assert result.system["eens_mwh"] == approx(confia.run(case, order=4).system["eens_mwh"])
     assert (result.system["samples"], result.standard_error["eens_mwh"]) == (0, 0)
+
+
+def test_a_tiny_excess_does_not_hide_what_the_sample_may_have_missed():
+    # The stranded load fails in every state, and the tiny one adds next to nothing when its line is out.
+    tables = tables_of(reference.load("rts79-composite"))
+    tables["buses"] += [{"bus": "stranded", "load_mw": 1}, {"bus": "tiny", "load_mw": 1e-4}]
+    tables["branches"].append(branch("spur", "1", "tiny"))
+    case = case_of(tables)
+    result = confia.run(case, scope="transmission", load_scale=0.3, max_samples=300)
+    one_draw = (1 - confia.run(case, scope="transmission", order=2).system["coverage"]) / 300
+    assert result.standard_error["lolp"] >= one_draw
+    assert result.standard_error["epns_mw"] >= 0.3 * one_draw
+    # No branch takes more than 768 h to repair, and most take about 10.
+    assert result.standard_error["lolf_per_yr"] >= 100 * one_draw
+
+
+@pytest.mark.parametrize(
+    ("options", "phases"),
+    [
+        ({"max_samples": 2000}, ["Enumerating up to order 2: ", "First samples", "Samples: 1000"]),
+        ({"method": "enumeration", "order": 2, "select": 5}, ["States: ", "Contingencies ranked: "]),
+    ],
+)
+def test_every_phase_reports_a_share_and_a_count(monkeypatch, options, phases):
+    monkeypatch.setattr(watch, "INTERVAL_S", 0)
+    seen = []
+    runner.run(reference.load("rts79-composite"), options, progress=lambda *report: seen.append(report))
+    assert all(0 <= share <= 1 and any(map(str.isdigit, str(status))) for share, status in seen)
+    for phase in phases:
+        assert len({str(status) for _, status in seen if str(status).startswith(phase)}) > 1

@@ -1,0 +1,45 @@
+"""The progress of a Monte Carlo run, through each of its phases."""
+
+import math
+
+from confia.engine.arrays import HOURS_PER_YEAR
+from confia.engine.composite.enumeration import Enumeration
+from confia.engine.composite.measures import EPNS
+from confia.engine.composite.sampling import Estimate, least_samples
+from confia.engine.composite.work import System
+from confia.locale import message
+from confia.studies.composite.watch import Watch
+
+
+class SamplingWatch:
+    def __init__(self, watch: Watch, system: System, target: float, most: int) -> None:
+        self._watch, self._system, self._target, self._most = watch, system, target, most
+        self._share, self._judged = 0.0, 0
+        self._estimate: Estimate | None = None
+
+    def enumerated(self, order: int, so_far: Enumeration) -> None:
+        status = message(
+            "Enumerating up to order {order}: {done} of {total} states",
+            order=order,
+            done=so_far.done,
+            total=self._system.components.states_up_to(order, merged=True),
+        )
+        self._watch.update(self._share, status)
+
+    def judged(self, count: int) -> None:
+        self._judged += count
+        status = message("First samples · states judged: {count}", count=self._judged)
+        if so_far := self._estimate:
+            status = message(
+                "Samples: {samples} · states: {count} · EENS {eens:.5g} ± {error:.2g} MWh/yr",
+                samples=so_far.samples,
+                count=self._judged,
+                eens=float(HOURS_PER_YEAR * so_far.findings.system[EPNS]),
+                error=HOURS_PER_YEAR * math.sqrt(so_far.covariance[EPNS, EPNS]),
+            )
+        self._watch.update(self._share, status)
+
+    def estimated(self, so_far: Estimate) -> None:
+        needed = max(so_far.samples_needed(self._target), least_samples(self._system))
+        self._estimate, self._share = so_far, min(1, so_far.samples / min(self._most, needed))
+        self.judged(0)
