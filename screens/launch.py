@@ -1,5 +1,6 @@
 """Starts the terminal application."""
 
+import gc
 import os
 import sys
 
@@ -25,6 +26,8 @@ def launch(workspace: Workspace, language_is_given: bool) -> int:
     from confia.screens.flows.home import Home
     from confia.screens.frame.terminal import Terminal
 
+    # Drawing leaves cyclic garbage. Collected in small lots, it never holds up a key.
+    gc.set_threshold(10_000, 50, 50)
     terminal = Terminal()
     home = Home(workspace, terminal.stack)
     terminal.application.after_render += lambda application: home.prepare()
