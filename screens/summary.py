@@ -17,7 +17,7 @@ from confia.studies.wording import show
 
 HEADING = "bold cyan"
 
-_SHORT_ROWS, _CHARTED_ROWS = 12, 40
+_SHORT_ROWS, _CHARTED_ROWS, _INDEX_LINES = 12, 40, 16
 
 
 def option_lines(result: Result, width: int) -> list[Text]:
@@ -40,8 +40,10 @@ def index_lines(result: Result, width: int) -> Iterator[Text]:
     )
     indent = label_width + value_width + unit_width + 2 * len(GAP) + 1
     meanings = [wrapped(row[3], width - indent, "") or [""] for row in rows]
-    if width - indent < 20 or max(map(len, meanings), default=0) > 2:
-        # Squeezed, they would hide the figures. The help and the reports have them.
+    heights = list(map(len, meanings))
+    too_tall = max(heights, default=0) > 2 or sum(heights) > max(len(rows), _INDEX_LINES)
+    if width - indent < 20 or too_tall:
+        # Squeezed, they would push the figures and warnings off the screen. The help and reports have them.
         meanings = [[""]] * len(rows)
     for (label, value, unit, _meaning), (first, *more) in zip(rows, meanings, strict=True):
         figure = (padded(value, value_width, right=True), "bold")
