@@ -46,6 +46,8 @@ def analyse(case: Case, command: str, /, **options: object) -> "Result":
     """The result of another calculating command, such as "improve" or "sweep"."""
     from confia.studies import runner
 
+    if not isinstance(case, Case):
+        raise TypeError(f"expected a Case, as from confia.load(...), not {type(case).__name__}")
     return runner.run(case, options, command)
 
 

@@ -18,15 +18,16 @@ from confia.screens.summary import (
     HEADING,
     chart_lines,
     is_cut,
+    note_lines,
     option_lines,
     problem_text,
-    remark_lines,
     spaced,
     summary_sections,
     table_lines,
+    warning_lines,
 )
 from confia.studies.progress import Progress
-from confia.studies.results import ResultTable, Study
+from confia.studies.results import Result, ResultTable, Study
 from confia.studies.views import title_of
 from confia.studies.wording import show
 
@@ -46,15 +47,25 @@ def _print(console: Console, lines: Iterable[Text]) -> None:
         console.file.write("".join(f"{line.plain.rstrip()}\n" for line in lines))
 
 
-def tell(text: object, style: str = "", *, as_result: bool = False) -> None:
+def _prose_width(console: Console) -> int:
     """One line in a file or pipe, so that it can be searched; folded on a terminal."""
+    return console.width if console.is_terminal else sys.maxsize
+
+
+def tell(text: object, style: str = "", *, as_result: bool = False) -> None:
     console = _console(stderr=not as_result)
-    _print(console, paragraph(text, console.width if console.is_terminal else sys.maxsize, style))
+    _print(console, paragraph(text, _prose_width(console), style))
+
+
+def print_warnings(result: Result, everything: bool) -> None:
+    sys.stdout.flush()
+    console = _console(stderr=True)
+    _print(console, warning_lines(result, _prose_width(console), None if everything else 5 * SHORT_ROWS))
 
 
 def print_problems(problems: Iterable[Problem], *, as_result: bool = False) -> None:
     console = _console(stderr=not as_result)
-    width = console.width if console.is_terminal else sys.maxsize
+    width = _prose_width(console)
     _print(
         console,
         (
@@ -101,7 +112,7 @@ def print_study(study: Study, table: str | None, everything: bool) -> None:
     ]
     if everything:
         sections += [table_lines(found, width) for found in result.tables if not found.prominent]
-    sections.append(remark_lines(result, width, None if everything else 5 * SHORT_ROWS))
+    sections.append(note_lines(result, width))
     if not everything:
         sections.append(_hints(result.tables, width))
     _print(console, spaced(sections))

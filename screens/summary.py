@@ -88,7 +88,7 @@ def chart_lines(table: ResultTable, width: int, height: int = 16) -> list[Text]:
     return plot_lines(plot, width, height) if plot else []
 
 
-def remark_lines(
+def warning_lines(
     result: Result, width: int, most: int | None, reword: Callable[[object], str] = str
 ) -> Iterator[Text]:
     for warning in result.warnings[:most]:
@@ -97,6 +97,9 @@ def remark_lines(
         yield from paragraph(
             _("Further warnings: {count}. A report lists them all.", count=more), width, "yellow"
         )
+
+
+def note_lines(result: Result, width: int, reword: Callable[[object], str] = str) -> Iterator[Text]:
     for note in result.notes:
         yield from paragraph(reword(note), width, "dim")
 

@@ -3,7 +3,7 @@
 import os
 import shutil
 import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -56,18 +56,23 @@ def replacing(path: Path) -> Iterator[Path]:
 
 
 @contextmanager
-def replace_files(folder: Path, stale: Iterable[Path]) -> Iterator[Path]:
-    """Yields an empty folder. Its files then enter `folder` and the stale ones leave, or nothing changes."""
+def replace_files(folder: Path, renamed: Mapping[Path, Path]) -> Iterator[Path]:
+    """Yields an empty folder. Then files are renamed and the new ones enter `folder`, or nothing changes."""
     with _scratch_in(folder, folder) as scratch:
         draft, aside = scratch / "new", scratch / "old"
         draft.mkdir()
         aside.mkdir()
         yield draft
-        moves = [(file, aside / file.name) for file in stale]
-        moves += [(file, folder / file.name) for file in sorted(draft.iterdir())]
+        names = sorted(file.name for file in draft.iterdir())
+        old = [folder / name for name in names if (folder / name).is_file()]
+        moves = [*renamed.items(), *((file, aside / file.name) for file in old)]
+        moves += [(draft / name, folder / name) for name in names]
         done: list[tuple[Path, Path]] = []
         try:
             for source, target in moves:
+                # Where names have no letter case, an old file may have been renamed already.
+                if target.parent == aside and not source.exists():
+                    continue
                 source.replace(target)
                 done.append((source, target))
         except BaseException:

@@ -7,11 +7,11 @@ from contextlib import suppress
 from pathlib import Path
 
 from confia.examples import EXAMPLES
-from confia.locale import message
+from confia.locale import Message, message
 from confia.model.case import Case
 from confia.model.fields import fold
 from confia.model.problems import DataError
-from confia.storage.formats import Imported, read_case
+from confia.storage.formats import Imported, read_case, write_case
 from confia.storage.workspace import Workspace
 from confia.storage.workspace.database import WorkspaceError
 
@@ -41,6 +41,20 @@ def find_case(name: str, workspace: Workspace, options: Mapping[str, object] | N
                 found.warnings.append(text)
         return found
     return Imported(named_case(name, workspace))
+
+
+def export(case: Case, path: Path, workspace: Workspace, overwrite: bool) -> list[Message]:
+    """Edited general tables go with the case, so that it gives the same results in another workspace."""
+    in_force, usual = workspace.cases.completed(case).rows, case.completed().rows
+    edited = {key: in_force[key] for key in case.schema.general if in_force[key] != usual[key]}
+    notes = [
+        message(
+            "The workspace's edited table “{table}” was written as the case's own.",
+            table=Message(case.schema.table(key).label),
+        )
+        for key in edited
+    ]
+    return [*notes, *write_case(case.with_tables(edited), path, overwrite)]
 
 
 def named_case(name: str, workspace: Workspace) -> Case:

@@ -8,7 +8,7 @@ from confia.locale import _, message, speaking
 from confia.model.case import Case
 from confia.model.distribution import OUTAGE_LOG
 from confia.model.problems import OptionError
-from confia.screens.printing import print_problems, print_study, progress_line, tell
+from confia.screens.printing import print_problems, print_study, print_warnings, progress_line, tell
 from confia.storage.formats import IMPORT_OPTIONS, read_table
 from confia.storage.library import is_path
 from confia.storage.reports import check_suffix, write_report
@@ -138,8 +138,7 @@ def _output(study: Study, arguments: Namespace) -> None:
         write_report(study, arguments.report)
         tell(_("Written: {path}", path=arguments.report))
     if arguments.json:
-        for warning in study.result.warnings:
-            tell(_("Warning: {text}", text=warning), "yellow")
         print_json(study.result.to_dict())
     else:
         print_study(study, arguments.table, arguments.all)
+    print_warnings(study.result, arguments.all or arguments.json)

@@ -14,8 +14,8 @@ from confia.model.fields import Field, Quantity, Type
 from confia.model.kinds import KINDS
 from confia.model.problems import ConfiaError, OptionError
 from confia.screens.printing import print_examples, print_tables, tell
-from confia.storage.formats import IMPORT_OPTIONS, read_case, read_table, write_case
-from confia.storage.library import find_case, is_taken
+from confia.storage.formats import IMPORT_OPTIONS, read_case, read_table
+from confia.storage.library import export, find_case, is_taken
 from confia.storage.workspace import Workspace
 from confia.storage.workspace.database import clean_name
 from confia.studies import runner
@@ -134,8 +134,8 @@ def _import_table(arguments: Namespace, workspace: Workspace) -> tuple[Case, lis
 def export_case(arguments: Namespace, workspace: Workspace) -> int:
     found = find_case(arguments.case, workspace, given_options(arguments, IMPORT_OPTIONS))
     path = arguments.path
-    write_case(found.case, path, not is_taken(path) or allow_replacing(str(path), arguments))
-    for line in found.summary:
+    notes = export(found.case, path, workspace, not is_taken(path) or allow_replacing(str(path), arguments))
+    for line in (*found.summary, *notes):
         tell(line, as_result=True)
     tell(_("Written: {path}", path=path), "green", as_result=True)
     return 0

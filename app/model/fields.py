@@ -15,6 +15,8 @@ LARGEST_NUMBER = 1e15
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _NOT_OF_NUMBERS = re.compile("[^0-9.eE+-]")
+# The mark may be a decimal one, or part the thousands.
+AMBIGUOUS_NUMBER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
 # Taken only where the order of day and month cannot matter.
 _SLASHED_DATE = re.compile(r"(\d\d?)/(\d\d?)/(\d{4})((?: .*)?)", re.ASCII)
 _YES = {"1", "s", "si", "y", "yes", "true", "verdadero"}
@@ -53,6 +55,15 @@ def plain_numbers(texts: set[str]) -> dict[str, float] | None:
         return dict(zip(texts, map(float, texts), strict=True))
     except ValueError:
         return None
+
+
+def ambiguity_fault(text: str) -> Message:
+    return message(
+        "“{value}” may have decimals or mean {whole}. Write {whole}, or {fraction}.",
+        value=text,
+        whole=re.sub("[.,]", "", text),
+        fraction=number_text(float(text.replace(",", "."))),
+    )
 
 
 def number_text(value: float) -> str:
@@ -158,7 +169,9 @@ class Field(Quantity):
         if self.is_numeric and (values := plain_numbers(texts)):
             # The acceptable numbers are an interval, so its ends speak for all.
             ends = repr(min(values.values())), repr(max(values.values()))
-            are_whole = self.type is Type.NUMBER or all(map(float.is_integer, values.values()))
+            are_whole = self.type is Type.NUMBER or (
+                "." not in joined and all(map(float.is_integer, values.values()))
+            )
             if are_whole and not any(map(self._number_fault, ends)):
                 return {}
         if self.type is Type.ID and "0" not in texts and joined.split() == [joined]:
@@ -172,6 +185,7 @@ class Field(Quantity):
                 return None
             if datetime.fromisoformat(text).tzinfo is None:
                 return None
+            return message("“{value}” has a time zone. Give the local time alone.", value=text)
         except ValueError:
             pass
         example = "1986-12-31" if self.type is Type.DATE else "1986-12-31T14:30"
@@ -187,6 +201,12 @@ class Field(Quantity):
             return message("“{value}” is not a number. Write one like 12 or 0.5.", value=text)
         if abs(value) > LARGEST_NUMBER:
             return message("{value} is too large. Check the exponent and the unit.", value=text)
+        if self.type is Type.INTEGER and AMBIGUOUS_NUMBER.fullmatch(text):
+            return message(
+                "“{value}” is not clear as a whole number. Write digits alone, like {whole}.",
+                value=text,
+                whole=text.replace(".", ""),
+            )
         if self.type is Type.INTEGER and not value.is_integer():
             return message("{value} is not a whole number. Leave out the decimals.", value=text)
         if self.at_least is not None and value < self.at_least:

@@ -67,6 +67,7 @@ def outage_log(element_types: tuple[Choice, ...]) -> TableSpec:
                 spellings=(
                     "from",
                     "began",
+                    "start date",
                     "start time",
                     "inicio",
                     "desde",
@@ -79,7 +80,16 @@ def outage_log(element_types: tuple[Choice, ...]) -> TableSpec:
                 N_("End"),
                 help=N_("When supply came back; in the last step of an outage, when the element did."),
                 type=Type.MOMENT,
-                spellings=("to", "restored", "end time", "fin", "hasta", "fecha fin", "fecha de fin"),
+                spellings=(
+                    "to",
+                    "restored",
+                    "end date",
+                    "end time",
+                    "fin",
+                    "hasta",
+                    "fecha fin",
+                    "fecha de fin",
+                ),
             ),
             Column(
                 "element",

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from confia.locale import N_, Message, message
-from confia.model.fields import Field, Type
+from confia.model.fields import AMBIGUOUS_NUMBER, Field, Type, ambiguity_fault
 from confia.model.problems import OptionError
 
 # By option key: a bool, int, float or str, as the option's type says, or None when it is not set.
@@ -39,6 +39,10 @@ class Option(Field):
             if self.required:
                 raise self.error(message("The value is missing. Fill it in."))
             return self.default
+        # In a form nothing else shows which mark is the decimal one, and a cost or a limit may be thousands.
+        typed = str(given).strip()
+        if self.type is Type.NUMBER and "," in typed and AMBIGUOUS_NUMBER.fullmatch(typed):
+            raise self.error(ambiguity_fault(typed))
         if fault := self.fault(text):
             raise self.error(fault)
         if self.type is Type.FLAG:

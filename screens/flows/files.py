@@ -1,6 +1,7 @@
 """Files in and out."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
@@ -15,8 +16,8 @@ from confia.screens.widgets.form import Form
 from confia.screens.widgets.page import Page
 from confia.screens.widgets.question import Question, confirm
 from confia.screens.widgets.working import waiting
-from confia.storage.formats import IMPORT_OPTIONS, options_for, read_case, read_table, write_case
-from confia.storage.library import is_path, is_taken
+from confia.storage.formats import IMPORT_OPTIONS, options_for, read_case, read_table
+from confia.storage.library import export, is_path, is_taken
 from confia.storage.reports import check_suffix, write_report
 from confia.storage.workspace.database import clean_name
 from confia.studies.options import Options
@@ -107,7 +108,9 @@ async def import_table(screen: TableScreen) -> None:
         screen.stack.notify(_("The table is replaced. U brings the old one back."))
 
 
-async def _write(session: Session, question: Question[Path], write: Callable[[Path], None]) -> None:
+async def _write(
+    session: Session, question: Question[Path], write: Callable[[Path], Sequence[object] | None]
+) -> None:
     while True:
         path = await question
         if is_taken(path) and not await confirm(
@@ -115,11 +118,15 @@ async def _write(session: Session, question: Question[Path], write: Callable[[Pa
         ):
             continue
         try:
-            await waiting(_("Writing {path}", path=path), partial(write, path))
+            notes = await waiting(_("Writing {path}", path=path), partial(write, path))
         except ConfiaError as error:
             question.refusal = str(error)
         else:
-            session.stack.notify(_("Written: {path}", path=path.absolute()))
+            written = _("Written: {path}", path=path.absolute())
+            if notes:
+                with suppress(Back):
+                    await Page(_("Export"), [written, *(("·", str(note)) for note in notes)])
+            session.stack.notify(written)
             return
 
 
@@ -128,7 +135,7 @@ async def export_case(session: Session) -> None:
     case = await session.read_case(await session.pick_case(title))
     about = [_("A name that ends in .xlsx gives a workbook; any other, a folder of CSV files.")]
     question = path_question(_("Path"), lambda path: path, title, about, file_name(case.name, ".xlsx"))
-    await _write(session, question, lambda path: write_case(case, path, overwrite=True))
+    await _write(session, question, lambda path: export(case, path, session.workspace, overwrite=True))
 
 
 async def export_report(session: Session, study: Study) -> None:

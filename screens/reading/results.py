@@ -11,7 +11,7 @@ from confia.model.problems import ConfiaError
 from confia.screens.flag_words import in_words
 from confia.screens.frame.screen import Command, Flow, Topic
 from confia.screens.plotting import plot_lines
-from confia.screens.summary import option_lines, remark_lines, spaced, summary_sections
+from confia.screens.summary import note_lines, option_lines, spaced, summary_sections, warning_lines
 from confia.screens.widgets.grid import Grid, Source
 from confia.screens.widgets.grid_screen import GridScreen
 from confia.screens.widgets.page import Scroller
@@ -82,7 +82,10 @@ class Results(GridScreen[None]):
         assert result is not None
         sections = list(summary_sections(result, width, _SUMMARY_ROWS))
         reword = partial(in_words, options=[*declared_options(result).values(), *IMPORT_OPTIONS])
-        remarks = remark_lines(result, width, 10 * _SUMMARY_ROWS, reword)
+        remarks = [
+            *warning_lines(result, width, 10 * _SUMMARY_ROWS, reword),
+            *note_lines(result, width, reword),
+        ]
         sections.insert(bool(result.indices and not result.proposal), remarks)
         return [Text(" ") + line for line in spaced([*sections, option_lines(result, width)])]
 

@@ -1,6 +1,7 @@
 """Dates and times as people write them, in English and Spanish."""
 
 import re
+from collections.abc import Iterable
 from datetime import date, datetime, time, timedelta
 
 from confia.locale import message
@@ -22,16 +23,27 @@ _MONTHS = {
 }
 _WEEKDAY = re.compile(r"^(?:(?:mon|tue|wed|thu|fri|sat|sun|lun|mie|jue|vie|sab|dom)[a-z]*|martes)\b")
 _FILLER = re.compile(r"\b(?:de|del|of)\b|(?<=\d)(?:st|nd|rd|th)\b")
-_TIME = re.compile(r"[ t,]+(\d\d?)[:h](\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?(?:([ap])\.? ?m\.?)?$", re.ASCII)
+_TIME = re.compile(r"[ t,]+(\d\d?)[:h.](\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?(?:([ap])\.? ?m\.?)?$", re.ASCII)
 _STORED = {
     Type.DATE: re.compile(r"\d{4}-\d\d-\d\d"),
-    Type.MOMENT: re.compile(r"\d{4}-\d\d-\d\d(?:[ T]\d\d:\d\d(?::\d\d)?)?"),
+    Type.MOMENT: re.compile(r"\d{4}-\d\d-\d\d(?:[ T](?!24)\d\d:\d\d(?::\d\d)?)?"),
 }
 # Days since the end of 1899, as spreadsheets count them.
 _SERIAL = re.compile(r"[1-7]\d{4}(?:[.,]\d+)?", re.ASCII)
 _SERIAL_ZERO = datetime(1899, 12, 30)
 _LONGEST = 60
 _ORDERS = ("dmy", "mdy")
+
+
+def bare_day(cell: str) -> str:
+    """Without the midnight that a workbook adds to a date."""
+    return tidy(cell).removesuffix(" 00:00")
+
+
+def are_days_and_times(days: Iterable[str], times: Iterable[str]) -> bool:
+    """Whether two columns hold, apart, the dates and the times of day of the same moments."""
+    clocks = [_TIME.fullmatch(" " + fold(tidy(cell))) for cell in times if cell.strip()]
+    return any(clocks) and not any(_TIME.search(fold(bare_day(cell))) for cell in days)
 
 
 def _day(text: str, order: str) -> date:

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 
 from confia.locale import message
-from confia.model.fields import Type, number_text
+from confia.model.fields import AMBIGUOUS_NUMBER, Type, number_text
 from confia.model.tables import Column
 from confia.storage.formats.grid import DASHES, EXACT, RawTable, tidy, verbatim
 from confia.storage.formats.log import Log, about
@@ -15,7 +15,6 @@ from confia.storage.formats.units import factor
 _WIDE = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _TO_ASCII = _WIDE | str.maketrans("\u2212\u00a0\u202f\u2009\u2019", "-   '")
 _SIMPLE = re.compile(r"[+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][+-]?\d+)?", re.ASCII)
-_AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
 _GROUPED = re.compile(r"([+-]?[1-9]\d{0,2}([ '.,])\d{3}(?:\2\d{3})*)(?:(?!\2)([.,])(\d+))?", re.ASCII)
 _CLOCK = re.compile(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d))?", re.ASCII)
 # A plain number with nothing in doubt: most cells of most files.
@@ -48,6 +47,8 @@ class NumberColumn:
                 self.marks.add(".")
 
     def _keep(self, cell: str, number: str, scale: float) -> None:
+        if self.column.type is Type.INTEGER:
+            number = number.removesuffix(".000")
         self.changes[cell] = number if scale == 1 else number_text(float(number) * scale)
 
     def _study(self, cell: str) -> None:
@@ -62,7 +63,7 @@ class NumberColumn:
         if _SIMPLE.fullmatch(text):
             if cell.startswith(EXACT):
                 self._keep(cell, text, scale)
-            elif _AMBIGUOUS.fullmatch(text):
+            elif AMBIGUOUS_NUMBER.fullmatch(text):
                 self.doubtful[cell] = text, scale
             else:
                 self.marks.update(mark for mark in ".," if mark in text)
@@ -122,7 +123,8 @@ def settle_numbers(
         (mark,) = marks
         each.settle(mark)
         thousands = [cell for cell, (text, _) in each.doubtful.items() if mark not in text]
-        if not chosen and (thousands or is_borrowed):
+        is_odd_count = each.column.type is Type.INTEGER and not each.marks
+        if not chosen and (thousands or is_borrowed or is_odd_count):
             cell = (thousands or list(each.doubtful))[0]
             reason = message(
                 "“{value}” was read as {number}, going by the other numbers. If not so, give {flag}.",

@@ -3,9 +3,10 @@
 import math
 import os
 from collections.abc import Mapping, Sequence
+from itertools import count
 from pathlib import Path
 
-from confia.locale import message
+from confia.locale import Message, message
 from confia.model.case import Case
 from confia.model.fields import Type, fold, to_number
 from confia.model.problems import ConfiaError, DataError
@@ -137,12 +138,17 @@ def _stale(case: Case, files: Sequence[Path]) -> list[Path]:
     ]
 
 
+def _backup_of(file: Path) -> Path:
+    names = (file.with_name(f"{file.name}.bak{number or ''}") for number in count())
+    return next(name for name in names if not os.path.lexists(name))
+
+
 def _write_files(path: Path, sheets: Mapping[str, Sheet]) -> None:
     for name, rows in sheets.items():
         put_csv(path / f"{name}.csv", rows)
 
 
-def _write_folder(case: Case, path: Path) -> None:
+def _write_folder(case: Case, path: Path) -> list[Message]:
     if path.exists() and not path.is_dir():
         raise ConfiaError(
             message("{path} is a file, and a folder is needed. Choose another name.", path=str(path))
@@ -153,22 +159,28 @@ def _write_folder(case: Case, path: Path) -> None:
     if not case.rows[case.schema.marker]:
         kept |= {spec.key for spec in case.schema.tables if spec.basic}
     sheets = {name: rows for name, rows in _sheets(case, False).items() if len(rows) > 1 or name in kept}
+    written = {f"{name}.csv" for name in sheets}
+    renamed = {file: _backup_of(file) for file in _stale(case, files) if file.name not in written}
     if path.exists():
-        with replace_files(path, _stale(case, files)) as draft:
+        with replace_files(path, renamed) as draft:
             _write_files(draft, sheets)
     else:
         with replacing(path) as draft:
             draft.mkdir()
             _write_files(draft, sheets)
+    return [
+        message("{old} is now {new}, so that it is not read with this case.", old=old.name, new=new.name)
+        for old, new in renamed.items()
+    ]
 
 
-def write_case(case: Case, path: Path, overwrite: bool = False) -> None:
-    """A workbook if the path ends in .xlsx, else a folder of CSV files."""
+def write_case(case: Case, path: Path, overwrite: bool = False) -> list[Message]:
+    """A workbook if the path ends in .xlsx, else a folder of CSV files. Returns what else it changed."""
     if os.path.lexists(path) and not overwrite:
         raise ConfiaError(
             message("{path} already exists. Choose another name, or overwrite it.", path=str(path))
         )
-    if path.suffix.lower() == ".xlsx":
-        write_workbook(path, _sheets(case, True))
-    else:
-        _write_folder(case, path)
+    if path.suffix.lower() != ".xlsx":
+        return _write_folder(case, path)
+    write_workbook(path, _sheets(case, True))
+    return []

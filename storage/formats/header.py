@@ -8,14 +8,16 @@ from confia.locale import LANGUAGES, Message, message
 from confia.model.fields import Type
 from confia.model.problems import DataError, Problem
 from confia.model.tables import TableSpec
+from confia.storage.formats.dates import are_days_and_times
 from confia.storage.formats.grid import DASHES, VERBATIM, Grid, tidy
 from confia.storage.formats.headings import Match, matches, name_and_unit, squash
 from confia.storage.formats.log import Log, about, some
-from confia.storage.formats.units import factor, is_unit
+from confia.storage.formats.units import factor, is_unit, words
 from confia.studies.spacing import shortened
 
 SEARCHED_ROWS = 50
 _SEARCHED_COLUMNS = 200
+_TIME_WORDS = {"time", "hour", "hora"}
 
 
 @dataclass
@@ -23,7 +25,7 @@ class Header:
     # Of the first row below it.
     body_at: int
     headings: list[str]
-    # By column key, the positions that hold it: one, or several for a list of ids.
+    # By column key, the positions that hold it: one, several for a list of ids, or a date and its time.
     positions: dict[str, list[int]] = field(default_factory=dict)
     factors: dict[str, float] = field(default_factory=dict)
     # Of a spread table, the positions that hold the values of one name each.
@@ -99,8 +101,23 @@ def _ambiguity(heading: str, found: Sequence[Match]) -> Message | None:
     return None
 
 
-def _assign(spec: TableSpec, header: Header, faults: list[Message]) -> dict[int, Match]:
+def _times_of_day(header: Header, grid: Grid) -> set[int]:
+    """The positions that give the time for the date on their left."""
+    rows = grid.rows[header.body_at : header.body_at + SEARCHED_ROWS]
+    return {
+        at
+        for at, heading in enumerate(header.headings)
+        if at
+        and (not heading or _TIME_WORDS.intersection(words(heading)))
+        and are_days_and_times(*([row[side] for row in rows if at < len(row)] for side in (at - 1, at)))
+    }
+
+
+def _assign(spec: TableSpec, header: Header, grid: Grid, faults: list[Message]) -> dict[int, Match]:
     """The match of each position that is used."""
+    has_moments = any(column.type is Type.MOMENT for column in spec.columns)
+    clocks = _times_of_day(header, grid) if has_moments else set()
+    used: dict[int, Match] = {}
     languages = _languages(spec, header.headings)
     rivals: dict[str, dict[int, Match]] = {}
     previous: list[Match] = []
@@ -109,11 +126,12 @@ def _assign(spec: TableSpec, header: Header, faults: list[Message]) -> dict[int,
         # One heading may stand over all the columns of a list of ids.
         if not heading and previous and previous[0].column.type is Type.IDS:
             found = previous
+        elif at in clocks and previous and previous[0].column.type is Type.MOMENT:
+            used[at], found = previous[0], []
         previous = found
         if found:
             rivals.setdefault(found[0].column.key, {})[at] = found[0]
             faults += filter(None, [_ambiguity(heading, found)])
-    used: dict[int, Match] = {}
     for key, group in rivals.items():
         if spec.column(key).type is not Type.IDS:
             group = {at: match for at, match in group.items() if match.is_proper} or group
@@ -125,7 +143,7 @@ def _assign(spec: TableSpec, header: Header, faults: list[Message]) -> dict[int,
                 )
                 faults.append(text)
         used |= group
-    return used
+    return {at: used[at] for at in sorted(used) if at not in clocks or at - 1 in used}
 
 
 def _holds_remarks(rows: Sequence[Sequence[str]], at: int) -> bool:
@@ -175,7 +193,7 @@ def find_header(spec: TableSpec, grid: Grid, log: Log) -> Header:
     if at + 1 < len(grid.rows) and (both := with_second_row(spec, header.headings, grid.rows[at + 1])):
         header = Header(at + 2, both)
     faults: list[Message] = []
-    used = _assign(spec, header, faults)
+    used = _assign(spec, header, grid, faults)
     _spread_out(spec, header, grid, used, faults)
     for position, match in used.items():
         header.positions.setdefault(match.column.key, []).append(position)

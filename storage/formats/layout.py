@@ -10,6 +10,7 @@ from confia.locale import message
 from confia.model.fields import Type, fold, to_number
 from confia.model.problems import DataError, Problem
 from confia.model.tables import MAX_ROWS, TableSpec
+from confia.storage.formats.dates import bare_day
 from confia.storage.formats.files import too_many_rows
 from confia.storage.formats.grid import VERBATIM, Grid, RawTable, tidy
 from confia.storage.formats.header import Header, find_header
@@ -146,6 +147,9 @@ def lay_out(spec: TableSpec, grid: Grid, log: Log) -> RawTable:
     for key, positions in header.positions.items():
         if len(positions) == 1:
             table.cells[key] = _column(rows, positions[0])
+        elif spec.column(key).type is Type.MOMENT:
+            days, times = (_column(rows, at) for at in positions[:2])
+            table.cells[key] = [f"{bare_day(day)} {time}" for day, time in zip(days, times, strict=True)]
         else:
             wanted = set(positions)
             table.cells[key] = [" ".join(cell for at, cell in enumerate(row) if at in wanted) for row in rows]

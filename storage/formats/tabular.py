@@ -1,6 +1,7 @@
 """Reads a case, or one table, from CSV files or from a workbook."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -14,7 +15,7 @@ from confia.storage.formats.cells import understand
 from confia.storage.formats.delimited import read_delimited
 from confia.storage.formats.files import OLD_EXCEL_START, ZIP_START, decode, files_in, read_bytes
 from confia.storage.formats.grid import Grid, RawTable
-from confia.storage.formats.header import best_row
+from confia.storage.formats.header import best_row, find_header
 from confia.storage.formats.headings import is_named, is_nearly_named
 from confia.storage.formats.layout import lay_out
 from confia.storage.formats.log import Imported, Log, about, some
@@ -71,6 +72,21 @@ def read_table_cells(path: Path, spec: TableSpec, options: Options, log: Log) ->
     return table
 
 
+def _is_such_a_table(spec: TableSpec, name: str, grid_of: Callable[[str, TableSpec], Grid], log: Log) -> bool:
+    """Any file may be called “log”, and the case can do without it."""
+    try:
+        find_header(spec, grid_of(name, spec), Log())
+    except DataError as error:
+        text = message(
+            "Left out, as it cannot be read as the table “{table}”. {reason}",
+            table=Message(spec.label),
+            reason=error.problems[0].as_message(),
+        )
+        log.warn(text)
+        return False
+    return True
+
+
 def _read_tables(
     kind: Kind,
     holders: Mapping[str, Sequence[str]],
@@ -81,11 +97,15 @@ def _read_tables(
     """`holders` names, by table key, the files or sheets that claim to hold it."""
     tables: list[RawTable] = []
     for spec in (spec for spec in kind.tables if spec.key in holders):
-        if len(holders[spec.key]) > 1:
-            log.fail(folder.given_twice(spec, holders[spec.key]))
+        names, read = holders[spec.key], cache(grid_of)
+        if spec.advisory:
+            names = [name for name in names if _is_such_a_table(spec, name, read, log)]
+        if len(names) > 1:
+            log.fail(folder.given_twice(spec, names))
+        if len(names) != 1:
             continue
         with log.collecting():
-            grid = grid_of(holders[spec.key][0], spec)
+            grid = read(names[0], spec)
             if not _is_blank(grid):
                 tables.append(lay_out(spec, grid, log))
             elif spec.key == kind.marker:

@@ -42,7 +42,7 @@ class Shelf:
     def _require(self, sql: sqlite3.Connection, name: str) -> int:
         found = self._find(sql, name)
         if found is None:
-            raise DataError(message("“{name}” is not in the workspace. Choose one from the list.", name=name))
+            raise DataError(message("“{name}” is not in the workspace. See: confia list", name=name))
         return found
 
     def _require_free(self, sql: sqlite3.Connection, name: str, replace: bool = False) -> str:

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from confia.locale import N_, Message
+from confia.model.problems import Problem
 from confia.model.validation import CheckedCase
 from confia.studies.analysis import Analysis, Method, Preset
 from confia.studies.distribution.analytic import expected_values
@@ -19,6 +20,7 @@ from confia.studies.distribution.options import (
 )
 from confia.studies.distribution.records.calibrate import calibrate_to_totals
 from confia.studies.distribution.records.estimate import estimate_rates
+from confia.studies.distribution.records.log import check_log
 from confia.studies.distribution.records.options import CALIBRATE_OPTIONS, ESTIMATE_OPTIONS
 from confia.studies.distribution.risk.options import RISK_OPTIONS, SIMULATED, YEARS
 from confia.studies.distribution.risk.simulated import forewarn_years, simulated_years
@@ -27,6 +29,12 @@ from confia.studies.progress import Progress
 from confia.studies.results import Result
 
 _CONDITIONS = tuple(replace(option, asked=False) for option in (NORMAL_WEATHER, ADVERSE_WEATHER, TRANSFER))
+
+
+def _check(data: CheckedCase) -> list[Problem]:
+    problems = list(check_circuit(data))
+    is_sound = not data.errors and all(problem.is_warning for problem in problems)
+    return problems + check_log(data) if is_sound else problems
 
 
 def _run(data: CheckedCase, options: Options, progress: Progress) -> Result:
@@ -95,6 +103,6 @@ BAD_YEAR = Preset(
 METHOD = Method(
     analyses=(RUN, IMPROVE, ESTIMATE, CALIBRATE),
     presets=(BAD_YEAR,),
-    check=check_circuit,
+    check=_check,
     explain=fault_table,
 )

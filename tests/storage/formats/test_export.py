@@ -106,7 +106,7 @@ def test_a_note_edited_into_something_else_is_only_text(tmp_path, key):
     assert list(map(str, read_case(tmp_path / "out").case.notes)) == ["Note: Mine"]
 
 
-def test_overwriting_removes_stale_tables_and_nothing_else(tmp_path):
+def test_overwriting_sets_stale_tables_aside_and_nothing_else(tmp_path):
     path = tmp_path / "out"
     write_case(reference.load("rbts-composite"), path)
     mine = {"README.md": b"mine", "ties.csv": b"mine", "overrides.txt": b"id\tfailure_rate_normal\n1\t2\n"}

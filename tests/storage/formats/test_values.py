@@ -143,3 +143,27 @@ def test_ids_are_read_in_the_light_of_the_table_that_gives_them(folder):
 def test_an_area_that_heads_a_column_takes_any_letter_case(folder):
     path = folder({"units.csv": "area,name,capacity_mw\nNorth,G,5\n", "load_series.csv": "HOUR,NORTH\n1,2\n"})
     assert read_case(path).case.cells("load_series", "area") == ["North"]
+
+
+def test_a_count_with_three_decimals_is_never_taken_silently(read):
+    rows = read("transformers", "id,kva,use_factor,customers\na,50,0.7,1.000\nb,50,0.7,12\n")
+    assert rows[0]["customers"] == "1" and "row 2: “1.000” was read as 1," in read.told
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Fecha inicio;Hora inicio;Fecha fin;Hora fin\n13/12/2024;23:00;14/12/2024;01:00\n",
+        "Start date,Start time,End date,End time\n2024-12-13 00:00,11:00 pm,2024-12-14 00:00,1:00:00\n",
+        "Inicio;Hora;Fin;Hora;Duración\n13/12/2024;23.00;14/12/2024;1h00;2:00\n",
+        "start,end,outage time\n2024-12-13 23:00,2024-12-14 01:00,2:00\n",
+    ],
+)
+def test_a_time_of_day_may_have_a_column_of_its_own(read, text):
+    assert read("outage_log", text) == [{"start": "2024-12-13 23:00", "end": "2024-12-14 01:00"}]
+
+
+def test_a_day_may_end_at_24(read):
+    assert (
+        read("outage_log", "start,end\n2024-12-13 23:00,2024-12-13 24:00\n")[0]["end"] == "2024-12-14 00:00"
+    )

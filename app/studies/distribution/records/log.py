@@ -2,7 +2,7 @@
 
 import calendar
 from dataclasses import dataclass, replace
-from datetime import date, datetime, timedelta
+from datetime import date, datetime, time, timedelta
 from typing import NamedTuple
 
 from confia.engine.arrays import HOURS_PER_YEAR
@@ -21,7 +21,6 @@ class Record(NamedTuple):
     row: int
     start: datetime
     hours: float
-    is_sustained: bool
     element: str
     # The type whose rates it tells of; empty if that is unknown, or if it happened to another network.
     type: str
@@ -30,6 +29,7 @@ class Record(NamedTuple):
     origin: str
     customers: float | None
     kva: float | None
+    is_sustained: bool = True
 
 
 # An outage counts whatever these say; a word that is not known is taken as empty.
@@ -58,12 +58,13 @@ def read_log(data: CheckedCase, options: Options) -> Log:
         raise DataError(
             message("The outage log is empty. Type that table of the case, or load a file into it with F.")
         )
-    faulty = [problem for problem in data.problems if problem.table is OUTAGE_LOG]
-    skipped = {problem.row for problem in faulty if problem.column not in _CLASSES}
-    reader = _Reader(data, options["momentary_min"])
-    records = [record for row in range(len(rows)) if row not in skipped and (record := reader.read(row))]
+    problems = [problem for problem in data.problems if problem.table is OUTAGE_LOG]
+    records = [
+        record._replace(is_sustained=record.hours > options["momentary_min"] / 60)
+        for record in data.derived(_Reader).records
+    ]
     if not records:
-        raise DataError(replace(problem, is_warning=False) for problem in faulty)
+        raise DataError(replace(problem, is_warning=False) for problem in problems)
 
     since, until = _period(records, options)
     within = [record for record in records if since <= record.start.date() <= until]
@@ -85,7 +86,12 @@ def read_log(data: CheckedCase, options: Options) -> Log:
     outages: dict[object, Outage] = {}
     for record in counted:
         outages.setdefault((record.start, record.element or record.row, record.cause), []).append(record)
-    return Log(list(outages.values()), since, until, faulty + reader.problems, notes)
+    return Log(list(outages.values()), since, until, problems, notes)
+
+
+def check_log(data: CheckedCase) -> list[Problem]:
+    """What the rows show beside each other and beside a sound circuit."""
+    return data.derived(_Reader).problems if data.count(OUTAGE_LOG.key) else []
 
 
 def _period(records: list[Record], options: Options) -> tuple[date, date]:
@@ -105,17 +111,23 @@ def _period(records: list[Record], options: Options) -> tuple[date, date]:
 
 
 class _Reader:
-    def __init__(self, data: CheckedCase, momentary_min: float) -> None:
-        self._data, self._momentary_min = data, momentary_min
+    def __init__(self, data: CheckedCase) -> None:
+        self._data = data
         self._first: dict[object, int] = {}
         loads = data.derived(loads_of)
         self._most = {"customers": float(loads.customers.sum()), "kva": float(loads.kva.sum())}
         self.problems: list[Problem] = []
+        skipped = {p.row for p in data.problems if p.table is OUTAGE_LOG and p.column not in _CLASSES}
+        rows = (row for row in range(data.count(OUTAGE_LOG.key)) if row not in skipped)
+        self.records = [record for row in rows if (record := self._read(row))]
+        if self.records and all(r.start.time() == time() and r.hours % 24 == 0 for r in self.records):
+            text = message("No row has a time of day, so outages last whole days or nothing. Add the times.")
+            self._report(None, "start", text)
 
-    def _report(self, row: int, column: str | None, text: Message) -> None:
+    def _report(self, row: int | None, column: str | None, text: Message) -> None:
         self.problems.append(self._data.problem(OUTAGE_LOG.key, row, column, text, warning=True))
 
-    def read(self, row: int) -> Record | None:
+    def _read(self, row: int) -> Record | None:
         """None for a duplicate."""
         cells = dict(zip(OUTAGE_LOG.keys, self._data.case.rows[OUTAGE_LOG.key][row], strict=True))
         cells |= {key: "" for key in _CLASSES if OUTAGE_LOG.column(key).fault(cells[key])}
@@ -136,12 +148,10 @@ class _Reader:
                 self._report(
                     row, key, message("The whole circuit has only {most:.12g}. Check the value.", most=most)
                 )
-        minutes = (end - start) / timedelta(minutes=1)
         return Record(
             row=row,
             start=start,
-            hours=minutes / 60,
-            is_sustained=minutes > self._momentary_min,
+            hours=(end - start) / timedelta(minutes=1) / 60,
             element=cells["element"],
             type=self._type(row, cells),
             weather=cells["weather"],
