@@ -73,7 +73,8 @@ def _option_table(options):
 def _options():
     for command, by_kind in analyses_by_command().items():
         for kind, analysis in by_kind.items() if command != "sweep" else ():
-            inherited = {o.key for o in analysis_of(kind).options} if command != "run" else set()
+            usual = {o.key: o.default for o in analysis_of(kind).options if command != "run"}
+            inherited = {o.key for o in analysis.options if (o.key, o.default) in usual.items()}
             shared = [f"`{option.flag}`" for option in analysis.options if option.key in inherited]
             yield from ("", f"### `{command}`: {KINDS[kind].label.lower()}", "", analysis.help)
             if own := [option for option in analysis.options if option.key not in inherited]:

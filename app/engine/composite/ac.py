@@ -225,6 +225,10 @@ class AcJudge:
         ]
         return Verdict(shed, suffers, cause, np.where(cause == Cause.OVERLOAD, bottleneck, place))
 
+    def fails_unloaded(self, states: States) -> Flags:
+        """Not sought: line charging would make most networks fail."""
+        return np.zeros(len(states), bool)
+
     def severity(self, states: States) -> Severity:
         """After one iteration from the intact solution."""
         network, (point, found) = self._network, self._one_iteration(states)

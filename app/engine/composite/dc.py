@@ -1,9 +1,11 @@
 """Judges states by DC flow: in bulk where the screen can, and else by one linear program each."""
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
+from confia.engine.arrays import Flags
 from confia.engine.composite.dispatch import Stack, starting_output
 from confia.engine.composite.islands import find_islands
 from confia.engine.composite.linear import MOST_BUSES
@@ -68,6 +70,12 @@ class DcJudge:
             lacking, reason = shortfall(network, states[failed], islands[failed], self._whole)
             cause[failed] = np.where(total[failed] > lacking + NEGLIGIBLE_MW, Cause.OVERLOAD, reason)
         return Verdict(shed, shed > ROUNDING_MW, cause, np.where(cause == Cause.OVERLOAD, place, -1))
+
+    def fails_unloaded(self, states: States) -> Flags:
+        if not self._network.branches.shift.any():
+            return np.zeros(len(states), bool)
+        failing: Flags = self.judge(replace(states, level=np.zeros(len(states)))).cause != Cause.NONE
+        return failing
 
     def severity(self, states: States) -> Severity:
         network = self._network

@@ -1,6 +1,6 @@
 """Follows failed states down the load curve, to the critical level at which each stops failing."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,13 +15,13 @@ class Failures(Rows):
     """The failed states of a batch. Shares of time and MW are means over the load curve."""
 
     rows: Ints
-    # How many steps of the curve fail, counted from the top.
+    # The number of the last step of the curve that fails, counted from the top.
     steps: Ints
     time: Floats
     shed: Floats
     bus_time: Floats
     bus_shed: Floats
-    # These three are found at the highest load, except that a state unsolved at any level is unsolved.
+    # These three are found at the highest failing load, but a state unsolved at any level is unsolved.
     peak_shed: Floats
     cause: Ints
     place: Ints
@@ -109,7 +109,42 @@ class _Descent:
         np.add.at(self.bus_time, upper.state, time[:, None] * upper.suffers)
 
 
+def _step_by_step(judge: Judge, curve: LoadCurve, states: States, pulse: Pulse) -> Failures:
+    """For states that may fail at a light load and not at a heavy one."""
+    count = len(states)
+    steps, cause, place = np.zeros(count, np.intp), np.zeros(count, np.intp), np.full(count, -1)
+    time, peak_shed = np.ones(count), np.zeros(count)
+    bus_time = bus_shed = np.zeros((count, 1))
+    for step, (level, weight) in enumerate(zip(curve.levels, curve.weights, strict=True)):
+        pulse()
+        verdict = judge.judge(replace(states, level=np.full(count, level)))
+        fails = verdict.cause != Cause.NONE
+        first = fails & (steps == 0)
+        peak_shed[first] = verdict.shed[first].sum(axis=1)
+        named = first | (verdict.cause == Cause.UNSOLVED)
+        cause[named], place[named] = verdict.cause[named], verdict.place[named]
+        steps[fails] = step + 1
+        time -= weight * ~fails
+        bus_time, bus_shed = bus_time + weight * verdict.suffers, bus_shed + weight * verdict.shed
+    found = Failures(
+        np.arange(count), steps, time, bus_shed.sum(axis=1), bus_time, bus_shed, peak_shed, cause, place
+    )
+    return found[steps > 0]
+
+
 def failures_over_curve(judge: Judge, curve: LoadCurve, states: States, pulse: Pulse) -> Failures:
+    if len(curve.levels) == 1 or not (odd := judge.fails_unloaded(states)).any():
+        return _from_the_top(judge, curve, states, pulse)
+    parts = []
+    for chosen, follow in ((~odd, _from_the_top), (odd, _step_by_step)):
+        if chosen.any():
+            found = follow(judge, curve, states[chosen], pulse)
+            parts.append(replace(found, rows=np.flatnonzero(chosen)[found.rows]))
+    whole = Failures.joined(parts)
+    return whole[np.argsort(whole.rows)]
+
+
+def _from_the_top(judge: Judge, curve: LoadCurve, states: States, pulse: Pulse) -> Failures:
     verdict = judge.judge(states)
     rows = np.flatnonzero(verdict.cause)
     peak = verdict[rows]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from confia.engine.arrays import Floats
+from confia.engine.arrays import Flags, Floats
 from confia.engine.composite.dispatch import blocks
 from confia.engine.composite.network import NEGLIGIBLE_MW, Network, States
 from confia.engine.composite.programs import Program, injections
@@ -16,6 +16,8 @@ from confia.engine.composite.verdict import supply_at_buses
 _SHEDDING_COST = 1e5
 _MINIMUM_OUTPUT_COST = 10.0
 _MOVEMENT_COST = 1e-3
+# Of the overloads of a state that cannot all be cleared, at one program each.
+_MOST_TRIED = 20
 
 
 @dataclass(frozen=True)
@@ -49,6 +51,19 @@ class Redispatch:
         self._cheapest.remember()
         self._shedding.remember()
 
+    def _clearable(self, out: Flags, low: Floats, high: Floats) -> tuple[Floats, Floats] | None:
+        """Solves without the bounds of the overloads that nothing clears; None if that is all of them."""
+        overloaded = ((low > 0) | (high < 0)) & ~out
+        waived = overloaded.copy()
+
+        def bounds() -> tuple[Floats, Floats]:
+            return np.where(waived, -np.inf, low), np.where(waived, np.inf, high)
+
+        for branch in np.flatnonzero(overloaded)[:_MOST_TRIED] if overloaded.sum() > 1 else ():
+            waived[branch] = False
+            waived[branch] = not self._cheapest.solve(out, flow=bounds())
+        return bounds() if (waived != overloaded).any() and self._cheapest.solve(out, flow=bounds()) else None
+
     def solve(
         self, states: States, output: Floats, covered: Floats, demand: Floats, low: Floats, high: Floats
     ) -> Iterator[Correction | None]:
@@ -61,8 +76,10 @@ class Redispatch:
         for at, out in enumerate(states.branches_out):
             net, change = (lowest[at], with_infeed[at]), (low[at], high[at])
             if not program.solve(out, net=net, blocks=(0.0, sizes[at]), shed=(0.0, demand[at]), flow=change):
-                yield None
-                continue
+                if (clearable := self._clearable(out, *change)) is None:
+                    yield None
+                    continue
+                change = clearable
             values = program.values()
             if np.count_nonzero(values[program.span["shed"]] > NEGLIGIBLE_MW):
                 fair = self._shedding.solve(out, (lowest[at], highest[at]), demand[at], change)

@@ -202,7 +202,9 @@ class _Sampler:
         share = sums.buses[EPNS] / (sums.system[EPNS] or 1)
         whole, mixed, parts = self._shed_squares
         of_share = scale[EPNS] ** 2 * np.maximum(parts - 2 * share * mixed + share**2 * whole, 0)
-        bus_error = np.sqrt(of_share + share**2 * covariance[EPNS, EPNS])
+        # One more draw like the largest, or a state that was not met, could fall on any bus with load.
+        anywhere = max(self._largest[EPNS] / count, unseen[EPNS]) * (demand > 0)
+        bus_error = np.sqrt(of_share + np.maximum(share**2 * covariance[EPNS, EPNS], anywhere**2))
         return Estimate(findings, covariance, bus_error, count, self._exact.intact, self._rest)
 
 
@@ -214,7 +216,7 @@ def least_samples(system: System) -> int:
 def sample_states(
     system: System, executor: Executor, seed: int, target: float, most: int, watch: Watcher
 ) -> Estimate:
-    """Samples until the coefficients of variation are at most `target`, or `most` states are drawn."""
+    """Samples until the coefficients of variation are at most `target`, or the sample has `most` states."""
     components = system.components
     order = int(0 < len(components) <= _SINGLES_ENUMERATED)
     while order < components.count and components.states_up_to(order + 1, merged=True) <= _ENUMERATED:
@@ -242,5 +244,5 @@ def sample_states(
             # starts again, knowing its cuts.
             ahead = min(estimate.samples_needed(target), most) - estimate.samples
             if enough and ahead > 2 * next_order and next_order < 8 * estimate.samples:
-                order, most = order + 1, most - estimate.samples
+                order += 1
                 break

@@ -60,6 +60,9 @@ class Judge(Protocol):
 
     def severity(self, states: States) -> Severity: ...
 
+    def fails_unloaded(self, states: States) -> Flags:
+        """The states known to fail with no load at all, in which less load may be worse."""
+
 
 def overload_index(flow: Floats, rating: Floats) -> Floats:
     """PI_MW."""

@@ -39,7 +39,7 @@ def intact_failure(grid: Grid, failures: Failures | None) -> list[Message]:
         reason = message("{cause} at {place}", cause=reason, place=place)
     return [
         message(
-            "The base case, with nothing out, already fails at the highest load: {reason}; "
+            "The base case, with nothing out, already fails: {reason}; "
             "{shed:.4g} MW shed. That dominates the indices, so check the data and the limits first.",
             reason=reason,
             shed=float(failures.peak_shed[0]),

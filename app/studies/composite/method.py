@@ -38,7 +38,7 @@ METHOD = Method(
     ),
     presets=(
         Preset(
-            N_("Minimal cut states"),
+            N_("Enumeration and minimal cuts"),
             N_("Enumerate the outages up to an order, and find the smallest that cause a failure."),
             {"method": "enumeration"},
         ),

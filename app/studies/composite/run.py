@@ -51,11 +51,17 @@ def could_matter(found: Enumeration) -> bool:
     return 1 - found.coverage > max(_TOLERATED_GAP * found.findings.system[measures.LOLP], 1e-12)
 
 
-def unsolved_warning(count: int) -> list[Message]:
+def unsolved_warning(count: int, flow: str) -> list[Message]:
     text = message(
         "States whose load flow did not converge: {count}. They count as failed; their shedding is rough.",
         count=count,
     )
+    if flow == "dc":
+        text = message(
+            "States in which a phase shift overloads a loop whatever is shed: {count}. "
+            "They count as losing all their load. Check the shifts and the ratings.",
+            count=count,
+        )
     return [text] if count else []
 
 
@@ -91,7 +97,7 @@ def _result(
         system={quantity.key: value for quantity, value in values.items()},
         tables=result_tables,
         notes=notes,
-        warnings=unsolved_warning(findings.unsolved_states),
+        warnings=unsolved_warning(findings.unsolved_states, system.flow),
     )
 
 

@@ -204,7 +204,7 @@ def calculate(data: CheckedCase, options: Options, progress: Progress) -> Result
         result.tables.append(ResultTable.of(_DEMANDS[demand].key, Message(_DEMANDS[demand].label), columns))
         marginal = options[f"cost_at_{demand}"] or _marginal_cost(grids[demand])
         costs.append(transmission_cost(parts, load_factor, marginal, options["outage_cost"]))
-        for warning in _warnings(grids[demand], runs["composite"]):
+        for warning in _warnings(grids[demand], runs["composite"], options["flow"]):
             result.warnings.append(
                 message("{place}: {reason}", place=Message(_DEMANDS[demand].label), reason=warning)
             )
@@ -236,8 +236,8 @@ def _totals(run: Enumeration) -> Totals:
     return Totals(float(sums[measures.LOLP]), float(sums[measures.EPNS]), run.states, min(run.coverage, 1.0))
 
 
-def _warnings(grid: Grid, run: Enumeration) -> list[Message]:
-    warnings = intact_failure(grid, run.intact) + unsolved_warning(run.findings.unsolved_states)
+def _warnings(grid: Grid, run: Enumeration, flow: str) -> list[Message]:
+    warnings = intact_failure(grid, run.intact) + unsolved_warning(run.findings.unsolved_states, flow)
     if could_matter(run):
         text = message(
             "The states not examined have probability {gap:.3g}, against an LOLP of {lolp:.3g}. "

@@ -140,3 +140,11 @@ def test_every_phase_reports_a_share_and_a_count(monkeypatch, options, phases):
     assert all(0 <= share <= 1 and any(map(str.isdigit, str(status))) for share, status in seen)
     for phase in phases:
         assert len({str(status) for _, status in seen if str(status).startswith(phase)}) > 1
+
+
+def test_the_error_of_a_bus_covers_the_states_that_were_not_met():
+    case = confia.load("rts79-composite")
+    exact = confia.run(case, scope="transmission", order=4)["buses"]
+    for seed in (7, 1987):
+        for name, bus in confia.run(case, scope="transmission", seed=seed)["buses"].items():
+            assert abs(bus["epns_mw"] - exact[name]["epns_mw"]) <= 4 * bus["epns_error_mw"]
