@@ -57,12 +57,12 @@ def _curves(plot: Plot, width: int, height: int) -> list[Text]:
         y_max=high,
     )
     lines = [Text.from_ansi(line) for line in drawn.splitlines()][: rows + 2]
-    labels = {
-        int(rows * (high - t) / (high - low)): t for t in ticks(low, high, plot.log_y) if low < t <= high
-    }
+    # A log axis within one decade has no round value to show.
+    marked = [t for t in ticks(low, high, plot.log_y) if low < t <= high] or [(low + high) / 2]
+    labels = {int(rows * (high - t) / (high - low)): t for t in marked}
     for row, tick in labels.items():
         lines[row + 1].rstrip()
-        lines[row + 1].append(f" {10**tick:g}" if plot.log_y else f" {show(tick)}")
+        lines[row + 1].append(f" {10**tick:.4g}" if plot.log_y else f" {show(tick)}")
     along = [
         (1 + int(inner * (t - left) / (right - left)), t) for t in ticks(left, right) if left <= t <= right
     ]

@@ -102,7 +102,7 @@ def _units(data: CheckedCase) -> Iterator[Problem]:
 
 
 def _states(data: CheckedCase, rows: list[int], capacity: float) -> Iterator[Problem]:
-    outages, chances, frequencies = data.derived(_state_numbers)[:, rows].tolist()
+    outages, chances, frequencies, ups = data.derived(_state_numbers)[:, rows].tolist()
     if abs(sum(chances) - 1) > _SUM_TOLERANCE:
         text = message(
             "The probabilities of this unit's states add up to {total:.8g}. Make them add up to 1.",
@@ -120,10 +120,15 @@ def _states(data: CheckedCase, rows: list[int], capacity: float) -> Iterator[Pro
         elif at and outages[at] == outages[at - 1] and texts[row] != texts[rows[at - 1]]:
             text = message("Row {row} has the same outage. Join the two states.", row=rows[at - 1] + 1)
             yield data.problem("unit_states", row, "outage_mw", text)
+        # These states are entered as often as they are left, and that is at most all their steps up.
+        most = sum(chance * up for chance, up in zip(chances[at:], ups[at:], strict=True))
+        if at and frequencies[at] > 1.05 * most:
+            text = message("The unit's rates allow at most {most:.4g} a day. Check both.", most=most)
+            yield data.problem("unit_states", row, "cumulative_frequency_per_day", text, warning=True)
 
 
 def _state_numbers(data: CheckedCase) -> NDArray[np.float64]:
-    keys = ("outage_mw", "probability", "cumulative_frequency_per_day")
+    keys = ("outage_mw", "probability", "cumulative_frequency_per_day", "rate_up_per_day")
     return np.array([data.numbers("unit_states", key) for key in keys])
 
 

@@ -2,8 +2,8 @@
 
 import re
 
-from confia.locale import message
-from confia.model.fields import Type
+from confia.locale import _, message
+from confia.model.fields import Type, fold
 from confia.model.problems import DataError, Problem
 from confia.model.tables import Column, Row, TableSpec
 
@@ -28,6 +28,13 @@ def _unquoted(word: str) -> str:
     return word[1:-1] if len(word) > 1 and word[0] == word[-1] == '"' else "" if word == SKIP else word
 
 
+def _named_column(spec: TableSpec, word: str) -> str | None:
+    """The column of a word such as FOR=0.02, by its key or its label in the language in use."""
+    name, equals, _value = word.partition("=")
+    found = [c.key for c in spec.columns if equals and fold(name) in (c.key, fold(_(c.label)))]
+    return name if equals and name in spec.keys else found[0] if len(found) == 1 else None
+
+
 def read_row(spec: TableSpec, line: str) -> Row:
     """The cleaned cells of a line. Only surplus values are refused here; the validator judges the rest."""
     return tuple(map(Column.clean, spec.columns, typed_cells(spec, line)))
@@ -41,9 +48,8 @@ def typed_cells(spec: TableSpec, line: str) -> Row:
         values = _in_column_order(spec, line.rstrip().split("\t"))
     else:
         for word in words(line):
-            key, equals, value = word.partition("=")
-            if equals and key in spec.keys:
-                named[key] = _unquoted(value)
+            if key := _named_column(spec, word):
+                named[key] = _unquoted(word.partition("=")[2])
             else:
                 values.append(_unquoted(word))
     open_columns = [column for column in spec.columns if column.key not in named]
@@ -98,9 +104,9 @@ def expected_columns(spec: TableSpec, typed: str) -> list[Column]:
     """The columns that the value being typed may belong to."""
     found = words(typed)
     current = found.pop() if found and not typed[-1].isspace() else ""
-    if (key := current.partition("=")[0]) in spec.keys and "=" in current:
+    if key := _named_column(spec, current):
         return [spec.column(key)]
-    named = {key for word in found if "=" in word and (key := word.partition("=")[0]) in spec.keys}
+    named = {key for word in found if (key := _named_column(spec, word))}
     columns = [column for column in spec.columns if column.key not in named]
     at = len(found) - len(named)
     for position, column in enumerate(columns):

@@ -15,7 +15,11 @@ from confia.studies.views import INDEX, declared_options, heading_term
 
 LETTERS = "abcdefgh"
 
-_SHOWN_FIRST = ("limits", "load_points", "buses")
+_SHOWN_FIRST = ("limits", "load_points", "buses", "areas", "bands", "elcc", "sweep")
+# The column to compare, in tables that are not ranked by one.
+_MAIN_COLUMN = {"areas": "lole_h", "bands": "lole_h", "elcc": "elcc_mw"}
+# In these, a row that is absent was not examined or does not exist. In the others it adds nothing.
+_OPEN_LISTS = (*_SHOWN_FIRST, "contingencies")
 
 _DIFFERENCE_COLUMNS = (
     Quantity("number", N_("No.")),
@@ -35,8 +39,10 @@ def compare(studies: Sequence[Study]) -> Study:
     results = [study.result for study in studies]
     if len({result.kind for result in results}) > 1:
         raise OptionError(message("These are of different kinds. Compare cases of one kind."))
-    lettered = dict(zip(LETTERS, studies, strict=False))
-    tables = [_indices(results), *_ranked_tables(results), _differences(lettered)]
+    lettered, indices = dict(zip(LETTERS, studies, strict=False)), _indices(results)
+    if len({r.analysis for r in results}) > 1 and not set.intersection(*(set(r.system) for r in results)):
+        raise OptionError(message("These studies have no index in common. Compare studies of one sort."))
+    tables = [*([indices] if len(indices) else []), *_ranked_tables(results), _differences(lettered)]
     result = Result(
         kind=results[0].kind,
         analysis="compare",
@@ -44,7 +50,16 @@ def compare(studies: Sequence[Study]) -> Study:
         notes=[message("{letter}: {name}", letter=key.upper(), name=s.name) for key, s in lettered.items()],
         extra={"studies": {letter: study.name for letter, study in lettered.items()}},
     )
-    if any(result.standard_error for result in results):
+    areas = [each.extra.get("system_area") for each in results]
+    if len(set(areas)) > 1:
+        pairs = ", ".join(f"{letter.upper()}: {area}" for letter, area in zip(LETTERS, areas, strict=False))
+        text = message(
+            "The indices are those of different areas ({pairs}). Choose one with --area.", pairs=pairs
+        )
+        result.warnings.append(text)
+    elif any(len(each.table("areas") or ()) > 1 for each in results):
+        result.notes.append(message("The indices are those of area {name}.", name=areas[0]))
+    if any(any(each.standard_error.values()) for each in results):
         result.notes.append(message("Sampled: a change of less than twice the standard error may be chance."))
     return Study(
         name=" / ".join(study.name for study in studies), case=None, result=result, parts=tuple(studies)
@@ -78,34 +93,47 @@ def _change(base: object, value: object) -> float | None:
 
 
 def _indices(results: list[Result]) -> ResultTable:
-    indices = {index.key: index for result in results for index in result.indices}
+    every = [index for result in results for index in result.indices]
+    # The risk of an ELCC study has the unit of the index that was chosen.
+    indices = {i.key: i for i in every if all(other.unit == i.unit for other in every if other.key == i.key)}
     series = [[result.system.get(key) for key in indices] for result in results]
     names = list(map(heading_term, indices.values()))
     columns = {INDEX: names, **_side_by_side(series)}
     for letter, result in zip(LETTERS, results, strict=False):
-        if result.standard_error:
+        if any(result.standard_error.values()):
             error = Quantity(f"standard_error_{letter}", f"± {letter.upper()}", help=N_("Standard error."))
             columns[error] = [result.standard_error.get(key) for key in indices]
     return ResultTable.of("indices", message("Indices"), columns, whole=True)
+
+
+def _main_column(base: ResultTable, tables: list[ResultTable]) -> str:
+    """Empty for a table that is not compared. One row alone would repeat the system's indices."""
+    if base.key in _MAIN_COLUMN:
+        return _MAIN_COLUMN[base.key] if max(map(len, tables)) > 1 else ""
+    if base.key == "sweep" and base.chart:
+        return base.chart.ys[0]
+    return (base.rank_by or "") if base.prominent else ""
 
 
 def _ranked_tables(results: list[Result]) -> Iterator[ResultTable]:
     """For load points, buses and the like: the column that ranks them, greatest changes first."""
     for base in results[0].tables:
         tables = [table for result in results if (table := result.table(base.key, base.group)) is not None]
-        key, first = base.rank_by or "", base.columns[0]
-        if not base.prominent or len(tables) < len(results) or any(key not in t.data for t in tables):
+        key, first = _main_column(base, tables), base.columns[0]
+        if len(tables) < len(results) or any(key not in t.data or t.columns[0] != first for t in tables):
             continue
         by_name = [dict(zip(t.data[t.columns[0].key], t.data[key], strict=True)) for t in tables]
         names = list(dict.fromkeys(name for values in by_name for name in values))
-        if not all(isinstance(name, str | Term) for name in names):
+        if base.key == "sweep":
+            names.sort()
+        elif all(isinstance(name, str | Term) for name in names):
+            names.sort(
+                key=lambda name: -max(abs((v.get(name) or 0) - (by_name[0].get(name) or 0)) for v in by_name)
+            )
+        else:
             continue
-        names.sort(
-            key=lambda name: -max(abs((v.get(name) or 0) - (by_name[0].get(name) or 0)) for v in by_name)
-        )
         ranked = next(column for column in base.columns if column.key == key)
-        # A cause that is absent adds nothing; a place that is absent has no value.
-        absent = None if base.key in _SHOWN_FIRST else 0.0
+        absent = None if base.key in _OPEN_LISTS else 0.0
         columns = _side_by_side(
             [[values.get(name, absent) for name in names] for values in by_name], ranked.unit
         )
@@ -131,15 +159,30 @@ def _differences(lettered: Mapping[str, Study]) -> ResultTable:
         )
     ]
     columns = {column: [row[at] for row in rows] for at, column in enumerate(_DIFFERENCE_COLUMNS)}
+    if len(lettered) == 2:
+        # Always B, so it gives way to the values on a narrow screen.
+        columns[_DIFFERENCE_COLUMNS[1]] = columns.pop(_DIFFERENCE_COLUMNS[1])
     return ResultTable.of("differences", message("What differs in the inputs"), columns)
 
 
 def _option_differences(base: Result, other: Result) -> Iterator[tuple[Any, ...]]:
     declared = declared_options(other) | declared_options(base)
     for key in base.options | other.options:
+        # What applies to one method alone follows from the change of method.
+        if key in declared and declared[key].when and not (key in base.options and key in other.options):
+            continue
         if (before := base.options.get(key)) != (after := other.options.get(key)):
             column = heading_term(declared[key]) if key in declared else key
-            yield Term("options", message("Options")), None, column, before, after
+            choices = declared[key].choices if key in declared else ()
+            words: dict[object, Term] = {
+                choice.code: Term(choice.code, Message(choice.label)) for choice in choices
+            }
+            yield (
+                Term("options", message("Options")),
+                None,
+                column,
+                *(words.get(v, v) for v in (before, after)),
+            )
 
 
 def _case_differences(base: Case | None, other: Case | None) -> Iterator[tuple[Any, ...]]:
@@ -148,6 +191,11 @@ def _case_differences(base: Case | None, other: Case | None) -> Iterator[tuple[A
     for spec in base.schema.tables:
         table = Term(spec.key, Message(spec.label))
         before, after = _by_name(spec, base.rows[spec.key]), _by_name(spec, other.rows[spec.key])
+        # Where bands commit units, or the first area gives the indices, the order of the rows is an input.
+        if base.kind == "generation":
+            orders = zip((n for n in before if n in after), (n for n in after if n in before), strict=True)
+            if moved := next((pair for pair in orders if pair[0] != pair[1]), None):
+                yield table, None, Term("order", message("Order of rows")), *moved
         for name in before | after:
             old, new = before.get(name), after.get(name)
             if old is None or new is None:

@@ -3,6 +3,7 @@
 import math
 import re
 from dataclasses import replace
+from typing import Any
 
 from confia.locale import N_, Message, _, message, translate
 from confia.model.fields import Choice, Quantity, Type, fold, number_text, to_number
@@ -10,10 +11,12 @@ from confia.model.problems import OptionError
 from confia.model.validation import CheckedCase
 from confia.studies.analysis import Analysis
 from confia.studies.options import Option, Options, resolve
+from confia.studies.plots import is_numeric
 from confia.studies.progress import Progress
-from confia.studies.results import Chart, Result, ResultTable
+from confia.studies.results import Chart, Result, ResultTable, Term
 
 MAX_VALUES = 200
+_MOST_ROWS = 12
 
 _VALUES = Option(
     "values",
@@ -98,7 +101,45 @@ def _sweep(run: Analysis, varied: Option, data: CheckedCase, options: Options, p
         for warning in result.warnings
         if warning not in common
     ]
-    return Result(tables=[table], warnings=common + own, options=given | {varied.key: None})
+    tables = [table]
+    if len(values) > 1 and all(result.system == results[0].system for result in results):
+        if (detail := _what_changes(axis, values, results)) is None:
+            common.append(message("These values all give the same results."))
+        else:
+            tables.insert(0, detail)
+            table.prominent = bool(options["plot"])
+    unused = dict.fromkeys(option.key for option in run.options if option.key not in given)
+    return Result(tables=tables, warnings=common + own, options=unused | given | {varied.key: None})
+
+
+def _what_changes(axis: Quantity, values: list[float], results: list[Result]) -> ResultTable | None:
+    """For an option that moves no system index: the first column that it moves, such as the reserve."""
+    for table in (table for table in results[0].tables if table.prominent):
+        for column in table.columns[1:]:
+            cells = [_cells(result, table.key, column.key) for result in results]
+            rows = {name: [each.get(name) for each in cells] for name in cells[0]}
+            moved = [name for name, row in rows.items() if len(set(row)) > 1 and row != values]
+            if moved and is_numeric(rows[moved[0]]):
+                columns = {
+                    Quantity(f"{column.key}/{code}", label, column.unit, column.help): rows[code, label]
+                    for code, label in (rows if len(rows) <= _MOST_ROWS else moved[:_MOST_ROWS])
+                }
+                title = message("{table}: {index}", table=message("Sweep"), index=Message(column.label))
+                chart = Chart(axis.key, tuple(each.key for each in columns))
+                return ResultTable.of("sweep_detail", title, {axis: values, **columns}, chart=chart)
+    return None
+
+
+def _cells(result: Result, table_key: str, column_key: str) -> dict[tuple[str, str], Any]:
+    """One column of all the tables with this key, by the code and the label of each row, worst first."""
+    tables = [table for table in result.tables if table.key == table_key and column_key in table.data]
+    cells = {}
+    for table in tables:
+        for row in table.ranking():
+            name = table.data[table.columns[0].key][row]
+            group, code = f"{table.group}/" * (len(tables) > 1), name.code if isinstance(name, Term) else name
+            cells[f"{group}{code}", f"{group}{name}"] = table.data[column_key][row]
+    return cells
 
 
 def _columns(results: list[Result]) -> dict[Quantity, list[float | None]]:

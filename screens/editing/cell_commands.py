@@ -20,7 +20,12 @@ def cell_commands(screen: TableScreen) -> list[Command]:
         ),
         Command("C", N_("change"), N_("Change a value: row, column, new value."), partial(_change, screen)),
         Command("N", N_("new"), N_("Type new rows; T ends them."), partial(_new_rows, screen)),
-        Command("E", N_("delete"), N_("Delete an element, or a row."), partial(_delete, screen)),
+        Command(
+            "E",
+            N_("delete"),
+            N_("Delete a row: by its name if the table has names, else by its number."),
+            partial(_delete, screen),
+        ),
         Command("U", N_("undo"), N_("Undo the last change."), partial(_take_back, screen, False), "c-z"),
         Command("Y", "", N_("Redo what was undone."), partial(_take_back, screen, True), "c-y"),
         Command("F2", "", N_("Edit the cursor's cell; so does Return alone."), partial(_edit, screen), "f2"),
@@ -134,7 +139,9 @@ async def _delete(screen: TableScreen, rest: str) -> None:
         names = [cells[0] for cells in screen.rows] if by_name else []
         name = spec.columns[0].clean(text)
         if by_name and name not in names:
-            raise ConfiaError(message("“{text}” is not in this table.", text=text))
+            raise ConfiaError(
+                message("No row is named “{text}”. E alone offers the cursor's row.", text=text)
+            )
         is_current = by_name and row < len(names) and names[row] == name
         at = row if is_current else names.index(name) if by_name else _row_numbered(screen, text)
         deleted = spec.name_of(screen.rows[at])

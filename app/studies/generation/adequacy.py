@@ -152,7 +152,7 @@ def _notes(system: System, outcomes: Mapping[str, Outcome]) -> Iterator[Message]
         area = system.areas[name]
         if isinstance(area, HourlyArea) and len(area.series) != HOURS * DAYS:
             yield message(
-                "The yearly indices of {name} are totals over its {hours} hours.",
+                "The yearly indices of {name} are totals over its series, of {hours} h.",
                 name=name,
                 hours=len(area.series),
             )
@@ -161,6 +161,17 @@ def _notes(system: System, outcomes: Mapping[str, Outcome]) -> Iterator[Message]
     if system.deviation:
         yield message(
             "Reserves and tables of states are those of the forecast load, without its uncertainty."
+        )
+
+
+def _truncation_warnings(tables: Sequence[ResultTable], options: Options) -> Iterator[Message]:
+    """Cutting a table takes up to the cut's probability from any LOLP, or from the risk of a reserve."""
+    risks = [lolp for table in tables if table.key in ("areas", "bands") for lolp in table.data[q.LOLP.key]]
+    if options["truncate"] and options["truncate"] > 0.01 * (least := min(options["risk"], *risks)):
+        yield message(
+            "The truncation is not far below the least LOLP or risk, {least:.3g}, so indices and required "
+            "reserves may be much too low. Give a smaller --truncate, or none.",
+            least=least,
         )
 
 
@@ -213,5 +224,6 @@ def calculate(data: CheckedCase, options: Options, progress: Progress) -> Result
         system=_indices(outcomes[names[0]]),
         tables=sorted(tables, key=lambda table: not table.prominent) + states.tables,
         notes=[*_notes(system, outcomes), *builder.notes, *states.notes],
-        warnings=list(builder.idle_options()),
+        warnings=[*builder.idle_options(), *_truncation_warnings(tables, options)],
+        extra={"system_area": names[0]},
     )

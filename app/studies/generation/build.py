@@ -56,7 +56,7 @@ def refusing_too_many_states() -> Iterator[None]:
     except TooManyStates:
         text = message(
             "The decimals in capacities or loads make too many states; a table may have {limit:,}. "
-            "Use --round-mw 1 or a larger step, and fewer decimals in the load levels.",
+            "Use --round-mw 1 or a larger step and, if there are load levels, fewer decimals in them.",
             limit=MAX_STATES,
         )
         raise DataError(text) from None

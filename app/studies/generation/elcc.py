@@ -133,7 +133,9 @@ def calculate(data: CheckedCase, options: Options, progress: Progress) -> Result
         rows.append((size, elcc, 100 * elcc / size if size else math.nan, without(0), with_(0)))
         if math.isnan(elcc):
             notes.append(
-                message("Without {name} the load is always lost. Use --index eens.", name=element.name)
+                message(
+                    "Without {name} the load is always lost. Choose EENS with --index.", name=element.name
+                )
             )
     index = next(index for index in q.INDICES if index.key == key)
     columns = (_CAPACITY, _ELCC, _CREDIT, replace(_WITHOUT, unit=index.unit), replace(_WITH, unit=index.unit))

@@ -70,12 +70,13 @@ class StateTables:
         columns = {
             **{axis: (values if top is None else top - values) / TICKS_PER_MW for axis, top in axes.items()},
             q.PROBABILITY: probability,
-            up: states.weights[UP, at] / probability if states.has_rates else unknown,
-            down: states.weights[DOWN, at] / probability if states.has_rates else unknown,
+            # Before the rates, so that a narrow screen has them.
+            q.CUMULATIVE_PROBABILITY: states.below[at + 1],
             q.CUMULATIVE_FREQUENCY: np.maximum(states.frequency[at + 1], 0)
             if states.has_frequency
             else unknown,
-            q.CUMULATIVE_PROBABILITY: states.below[at + 1],
+            up: states.weights[UP, at] / probability if states.has_rates else unknown,
+            down: states.weights[DOWN, at] / probability if states.has_rates else unknown,
         }
         self.tables.append(ResultTable.of(key, title, columns, group=group, prominent=False, chart=chart))
 

@@ -4,6 +4,7 @@ from hypothesis import strategies as st
 
 import confia
 from confia.model.generation import GENERATION
+from confia.model.typed_rows import read_row
 from confia.studies import runner
 from tests import reference
 from tests.app.studies.generation.cases import band, hours, steady, system, tie, unit
@@ -138,3 +139,15 @@ def test_a_damaged_cell_gives_a_result_or_a_message(data):
 @pytest.mark.parametrize("name", ["granda-two-area", "ecuador-1986", "ecuador-2005", "rts79-hourly"])
 def test_the_examples_have_no_problem(name):
     assert runner.check(reference.load(name)).problems == []
+
+
+@pytest.mark.parametrize(("frequency", "warnings"), [(0.09, 0), (9, 1)])
+def test_a_frequency_is_checked_against_the_rates(frequency, warnings):
+    rows = [row | {"rate_up_per_day": 0.9} for row in states((0, 0.9, 0), (10, 0.1, frequency))]
+    problems = runner.check(system(DERATED, unit_states=rows, **steady(A=1))).problems
+    assert [problem.column for problem in problems] == ["cumulative_frequency_per_day"] * warnings
+
+
+def test_a_typed_value_may_be_named_by_its_heading():
+    spec = GENERATION.table("units")
+    assert read_row(spec, "A D 5 30 for=0,09") == read_row(spec, "A D 5 30 forced_outage_rate=0.09")

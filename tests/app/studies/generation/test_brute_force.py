@@ -22,6 +22,14 @@ SHAPES = [
     ("ABCD", "ABD"),
 ]
 
+STATE_COLUMNS = (
+    "probability",
+    "rate_up_per_day",
+    "rate_down_per_day",
+    "cumulative_frequency_per_day",
+    "cumulative_probability",
+)
+
 
 def close(wanted):
     return pytest.approx(wanted, rel=1e-9, abs=1e-10)
@@ -72,7 +80,7 @@ def test_intermediate_tables_agree_with_enumeration(areas, seed):
         wanted["assisted_margin_table", "A"] = chain.margin("A")
     for place, values in wanted.items():
         table, rows = result.table(*place), chain.table(values)
-        found = np.array([table.row(at) for at in range(len(table))])
+        found = np.transpose([table.data[key] for key in (table.columns[0].key, *STATE_COLUMNS)])
         assert found[:, 1:] == close(np.array(list(rows.values())))
         assert np.abs(np.diff(found[:, 0])) == close(-np.diff(list(rows)))
 

@@ -62,7 +62,7 @@ def test_a_load_that_is_always_lost_has_no_elcc_by_lole():
     case = system(unit(10), **steady(A=5))
     result = elcc(case)
     assert result.system["elcc_mw"] is None
-    assert "--index eens" in str(result.notes[0])
+    assert "Choose EENS with --index" in str(result.notes[0])
     assert elcc(case, index="eens").system["elcc_mw"] == 9
 
 
