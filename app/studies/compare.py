@@ -54,7 +54,7 @@ def compare(studies: Sequence[Study]) -> Study:
     if len(set(areas)) > 1:
         pairs = ", ".join(f"{letter.upper()}: {area}" for letter, area in zip(LETTERS, areas, strict=False))
         text = message(
-            "The indices are those of different areas ({pairs}). Choose one with --area.", pairs=pairs
+            "The indices are those of different areas ({pairs}). Run them for one area.", pairs=pairs
         )
         result.warnings.append(text)
     elif any(len(each.table("areas") or ()) > 1 for each in results):
