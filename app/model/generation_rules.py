@@ -1,6 +1,8 @@
 """The rules of a generation system that span rows. A damaged number is NaN, and breaks none of them."""
 
 from collections.abc import Iterator
+from itertools import accumulate
+from operator import mul
 
 import numpy as np
 from numpy.typing import NDArray
@@ -113,6 +115,8 @@ def _states(data: CheckedCase, rows: list[int], capacity: float) -> Iterator[Pro
         text = message("The outage is never below this state's, so its cumulative frequency is 0. Write 0.")
         yield data.problem("unit_states", rows[0], "cumulative_frequency_per_day", text)
     texts = data.texts("unit_states", "outage_mw")
+    # A state and the worse ones are entered as often as they are left: at most, all their steps up.
+    most = list(accumulate(map(mul, reversed(chances), reversed(ups))))[::-1]
     for at, row in enumerate(rows):
         if outages[at] > capacity + SAME_MW:
             text = message("The unit has only {limit:.12g} MW. Give that or less.", limit=capacity)
@@ -120,10 +124,8 @@ def _states(data: CheckedCase, rows: list[int], capacity: float) -> Iterator[Pro
         elif at and outages[at] == outages[at - 1] and texts[row] != texts[rows[at - 1]]:
             text = message("Row {row} has the same outage. Join the two states.", row=rows[at - 1] + 1)
             yield data.problem("unit_states", row, "outage_mw", text)
-        # These states are entered as often as they are left, and that is at most all their steps up.
-        most = sum(chance * up for chance, up in zip(chances[at:], ups[at:], strict=True))
-        if at and frequencies[at] > 1.05 * most:
-            text = message("The unit's rates allow at most {most:.4g} a day. Check both.", most=most)
+        if at and frequencies[at] > 1.05 * most[at]:
+            text = message("The unit's rates allow at most {most:.4g} a day. Check both.", most=most[at])
             yield data.problem("unit_states", row, "cumulative_frequency_per_day", text, warning=True)
 
 

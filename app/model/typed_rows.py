@@ -31,8 +31,12 @@ def _unquoted(word: str) -> str:
 def _named_column(spec: TableSpec, word: str) -> str | None:
     """The column of a word such as FOR=0.02, by its key or its label in the language in use."""
     name, equals, _value = word.partition("=")
-    found = [c.key for c in spec.columns if equals and fold(name) in (c.key, fold(_(c.label)))]
-    return name if equals and name in spec.keys else found[0] if len(found) == 1 else None
+    if not equals:
+        return None
+    if name in spec.keys:
+        return name
+    found = [column.key for column in spec.columns if fold(name) in (column.key, fold(_(column.label)))]
+    return found[0] if len(found) == 1 else None
 
 
 def read_row(spec: TableSpec, line: str) -> Row:

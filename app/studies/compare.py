@@ -11,7 +11,7 @@ from confia.model.problems import OptionError
 from confia.model.tables import Row, TableSpec
 from confia.model.typed_rows import row_line
 from confia.studies.results import Result, ResultTable, Study, Term
-from confia.studies.views import INDEX, declared_options, heading_term
+from confia.studies.views import INDEX, choice_terms, declared_options, heading_term
 
 LETTERS = "abcdefgh"
 
@@ -173,16 +173,9 @@ def _option_differences(base: Result, other: Result) -> Iterator[tuple[Any, ...]
             continue
         if (before := base.options.get(key)) != (after := other.options.get(key)):
             column = heading_term(declared[key]) if key in declared else key
-            choices = declared[key].choices if key in declared else ()
-            words: dict[object, Term] = {
-                choice.code: Term(choice.code, Message(choice.label)) for choice in choices
-            }
-            yield (
-                Term("options", message("Options")),
-                None,
-                column,
-                *(words.get(v, v) for v in (before, after)),
-            )
+            terms = choice_terms(declared[key].choices if key in declared else ())
+            values = (terms.get(str(value), value) for value in (before, after))
+            yield Term("options", message("Options")), None, column, *values
 
 
 def _case_differences(base: Case | None, other: Case | None) -> Iterator[tuple[Any, ...]]:

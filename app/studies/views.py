@@ -1,11 +1,12 @@
 """The indices, options and inputs of a study as tables, so that whatever shows a table shows them too."""
 
 import math
+from collections.abc import Iterable
 from typing import Any
 
 from confia.locale import N_, Message, _, message
 from confia.model.case import Case
-from confia.model.fields import Field, Quantity
+from confia.model.fields import Choice, Field, Quantity
 from confia.model.kinds import KINDS
 from confia.studies.options import Option
 from confia.studies.plots import is_numeric
@@ -21,6 +22,10 @@ def heading_term(quantity: Quantity) -> Term:
     label = Message(quantity.label)
     with_unit = message("{label} ({unit})", label=label, unit=Message(quantity.unit))
     return Term(quantity.key, with_unit if quantity.unit else label)
+
+
+def choice_terms(choices: Iterable[Choice]) -> dict[str, Term]:
+    return {choice.code: Term(choice.code, Message(choice.label)) for choice in choices}
 
 
 def declared_options(result: Result) -> dict[str, Option]:

@@ -52,11 +52,13 @@ def could_matter(found: Enumeration) -> bool:
 
 
 def unsolved_warning(count: int, flow: str) -> list[Message]:
-    text = message(
-        "States whose load flow did not converge: {count}. They count as failed; their shedding is rough.",
-        count=count,
-    )
-    if flow == "dc":
+    if flow == "ac":
+        text = message(
+            "States whose load flow did not converge: {count}. "
+            "They count as failed; their shedding is rough.",
+            count=count,
+        )
+    else:
         text = message(
             "States in which a phase shift overloads a loop whatever is shed: {count}. "
             "They count as losing all their load. Check the shifts and the ratings.",

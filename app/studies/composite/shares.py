@@ -27,12 +27,12 @@ from confia.studies.composite.systems import grid_for, long_work, system_for
 from confia.studies.composite.watch import Watch
 from confia.studies.options import Options
 from confia.studies.progress import Progress
-from confia.studies.results import Result, ResultTable, Term
+from confia.studies.results import Result, ResultTable
+from confia.studies.views import INDEX, heading_term
 
 _USUAL_MIN_LOAD = 0.6
 _OPTIONS = {option.key: option for option in SHARES}
 
-_INDEX = Quantity("index", N_("Index"))
 _SCOPES = (
     Quantity("generation", N_("G only"), "", N_("Only units fail.")),
     Quantity("transmission", N_("T only"), "", N_("Only branches fail.")),
@@ -87,12 +87,6 @@ class Totals:
     epns: float
     states: int
     coverage: float
-
-
-def _named(quantity: Quantity) -> Term:
-    label = Message(quantity.label)
-    words = message("{label} ({unit})", label=label, unit=Message(quantity.unit)) if quantity.unit else label
-    return Term(quantity.key, words)
 
 
 def disaggregate(parts: Mapping[str, Totals], load_factor: float) -> dict[Quantity, list[Any]]:
@@ -198,7 +192,7 @@ def calculate(data: CheckedCase, options: Options, progress: Progress) -> Result
         parts = {scope: _totals(run) for scope, run in runs.items()}
         rows = disaggregate(parts, load_factor)
         columns = {
-            _INDEX: map(_named, rows),
+            INDEX: map(heading_term, rows),
             **dict(zip(_SCOPES + _SHARES, zip(*rows.values(), strict=True), strict=True)),
         }
         result.tables.append(ResultTable.of(_DEMANDS[demand].key, Message(_DEMANDS[demand].label), columns))
@@ -213,7 +207,7 @@ def calculate(data: CheckedCase, options: Options, progress: Progress) -> Result
         ResultTable.of(
             "overcost",
             message("The cost of transmission outages"),
-            {_INDEX: map(_named, costs[0]), **by_demand},
+            {INDEX: map(heading_term, costs[0]), **by_demand},
         )
     )
     headline = {index: costs[0][index] for index in (_SHARE_LOLP, _SHARE_EENS, _FACTOR)}

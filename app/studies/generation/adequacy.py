@@ -22,7 +22,8 @@ from confia.studies.generation.options import AREA
 from confia.studies.generation.state_tables import StateTables
 from confia.studies.options import Options
 from confia.studies.progress import Progress
-from confia.studies.results import Chart, Result, ResultTable, Term
+from confia.studies.results import Chart, Result, ResultTable
+from confia.studies.views import heading_term
 
 _INDEX = Quantity("index", N_("Index"), "", N_("The measure of risk."))
 _ISOLATED = Quantity("isolated", N_("Isolated"), "", N_("With the area's own units alone."))
@@ -49,16 +50,9 @@ def _index_columns(outcomes: Sequence[Outcome], indices: Sequence[Quantity]) -> 
     return {index: [row[index.key] for row in rows] for index in indices}
 
 
-def _heading(index: Quantity) -> Term:
-    label = Message(index.label)
-    return Term(
-        index.key, message("{label} ({unit})", label=label, unit=Message(index.unit)) if index.unit else label
-    )
-
-
 def _side_by_side(name: str, alone: Outcome, helped: Outcome) -> ResultTable:
     columns = {
-        _INDEX: map(_heading, q.INDICES),
+        _INDEX: map(heading_term, q.INDICES),
         _ISOLATED: _indices(alone).values(),
         _INTERCONNECTED: _indices(helped).values(),
     }

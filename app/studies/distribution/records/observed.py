@@ -10,12 +10,12 @@ from confia.engine.arrays import ratio
 from confia.engine.distribution.circuit import Loads
 from confia.locale import N_, Message, message
 from confia.model.distribution import ELEMENT_TYPES
-from confia.model.fields import Choice, Quantity
+from confia.model.fields import Quantity
 from confia.model.outage_log import CAUSES, ORIGINS
 from confia.studies.distribution import quantities as q
 from confia.studies.distribution.records.log import Log
 from confia.studies.results import Result, ResultTable, Term
-from confia.studies.views import INDEX, heading_term
+from confia.studies.views import INDEX, choice_terms, heading_term
 
 # A log gives nameplate kVA, so its FI and TI are also what regulators call FMIk and TTIk.
 COMPARED = (q.SAIFI, q.SAIDI, q.CAIDI, q.FI, q.TI)
@@ -104,8 +104,8 @@ def breakdowns(observer: Observer, predicted: Result) -> list[ResultTable]:
         by_origin["primary"] = np.sum(own, axis=0).tolist()
     by_cause = {"forced": [predicted.system["saifi"], predicted.system["saidi"]]}
     return [
-        _breakdown(observer, _ORIGIN, _terms(ORIGINS), by_origin, message("By origin")),
-        _breakdown(observer, _CAUSE, _terms(CAUSES), by_cause, message("By cause")),
+        _breakdown(observer, _ORIGIN, choice_terms(ORIGINS), by_origin, message("By origin")),
+        _breakdown(observer, _CAUSE, choice_terms(CAUSES), by_cause, message("By cause")),
         replace(
             _breakdown(
                 observer,
@@ -117,10 +117,6 @@ def breakdowns(observer: Observer, predicted: Result) -> list[ResultTable]:
             prominent=False,
         ),
     ]
-
-
-def _terms(choices: Iterable[Choice]) -> dict[str, Term]:
-    return {choice.code: Term(choice.code, Message(choice.label)) for choice in choices}
 
 
 def _breakdown(
