@@ -8,6 +8,8 @@ Ints = NDArray[np.intp]
 Flags = NDArray[np.bool_]
 
 HOURS_PER_YEAR = 8760.0
+# In an array of positions: there is none.
+NONE = -1
 
 
 def ratio(top: ArrayLike, bottom: ArrayLike, undefined: float = np.nan) -> Floats:

@@ -98,6 +98,16 @@ class TableSpec:
             raise KeyError(*unknown)
         return tuple(cells.get(key, "") for key in self.keys)
 
+    def cell(self, row: Row, key: str) -> str:
+        return row[self.position(key)]
+
+    def by_column(self, row: Row) -> dict[str, str]:
+        return dict(zip(self.keys, row, strict=True))
+
+    def with_cells(self, row: Row, /, **cells: str) -> Row:
+        """A copy of the row with these cells changed, and all the others kept."""
+        return self.row(**self.by_column(row) | cells)
+
     @cached_property
     def identity(self) -> Callable[[Row], object]:
         """What makes a row unique: one cell, or a tuple of them."""

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 
 from confia.locale import Message, message
 from confia.model.distribution.editing.elements import DETAILS, Element
-from confia.model.distribution.tables import ELEMENT_TYPES, TOPOLOGY
+from confia.model.distribution.element_types import ELEMENT_TYPES
+from confia.model.distribution.tables import TOPOLOGY
 from confia.model.editing.typed_rows import typed_cells, words
 from confia.model.problems import DataError
 from confia.storage.formats.tables.pasted import read_values

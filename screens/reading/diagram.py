@@ -6,8 +6,8 @@ from rich.text import Text
 
 from confia.locale import _, message
 from confia.model.case import Case
+from confia.model.distribution.element_types import ELEMENT_TYPES
 from confia.model.distribution.outline import Node
-from confia.model.distribution.tables import ELEMENT_TYPES
 from confia.model.problems import ConfiaError
 from confia.screens.frame.screen import Flow, Screen, Topic
 from confia.screens.plotting import bar

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from rich.text import Text
 
 from confia.locale import _
-from confia.model.distribution.tables import PROTECTIVE_TYPES
+from confia.model.distribution.element_types import PROTECTIVE_TYPES
 from confia.model.fields import show_written, to_number
 from confia.screens.reading.feeder_tree import FeederTree
 from confia.studies.presentation.wording import show_number, visible

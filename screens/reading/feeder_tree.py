@@ -5,8 +5,8 @@ from itertools import islice
 from operator import itemgetter
 
 from confia.model.case import Case
+from confia.model.distribution.element_types import LINE_TYPES
 from confia.model.distribution.outline import Node, outline, upstream, walk
-from confia.model.distribution.tables import LINE_TYPES
 from confia.studies.presentation.outage_levels import OutageLevels
 
 # A larger circuit opens with its plain laterals folded.

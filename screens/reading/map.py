@@ -7,7 +7,7 @@ from rich.text import Text
 
 from confia.engine.arrays import Floats
 from confia.locale import _, message
-from confia.model.distribution.tables import LINE_TYPES
+from confia.model.distribution.element_types import LINE_TYPES
 from confia.model.problems import ConfiaError
 from confia.screens.frame.screen import Flow, Screen, Topic
 from confia.screens.reading import braille

@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from confia.locale import _
-from confia.model.distribution.tables import LINE_TYPES
+from confia.model.distribution.element_types import LINE_TYPES
 from confia.storage.reports import symbols
 from confia.storage.reports.diagram_layout import Layout
 from confia.storage.reports.folding import Symbol, flattened, folded, unfolded

@@ -1,6 +1,6 @@
 """Where each symbol of a one-line diagram goes, so that it keeps to the width of a page."""
 
-from confia.model.distribution.tables import LINE_TYPES
+from confia.model.distribution.element_types import LINE_TYPES
 from confia.storage.reports.folding import Symbol, flattened
 
 # A branch this short always runs across.

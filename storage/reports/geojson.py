@@ -8,7 +8,7 @@ from typing import Any
 import orjson
 
 from confia.locale import message
-from confia.model.distribution.tables import LINE_TYPES
+from confia.model.distribution.element_types import LINE_TYPES
 from confia.model.problems import OptionError
 from confia.storage.atomic import replacing
 from confia.studies.presentation.colourings import NO_VALUE, Colouring, colourings, on_common_scales

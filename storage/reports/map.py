@@ -9,7 +9,7 @@ import orjson
 
 from confia.engine.arrays import Floats
 from confia.locale import _
-from confia.model.distribution.tables import LINE_TYPES
+from confia.model.distribution.element_types import LINE_TYPES
 from confia.storage.reports import symbols
 from confia.storage.reports.markup import picture, tag
 from confia.studies.presentation.colourings import NO_VALUE, Colouring

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from xml.etree.ElementTree import Element
 
 from confia.locale import _
-from confia.model.distribution.tables import LINE_TYPES
+from confia.model.distribution.element_types import LINE_TYPES
 from confia.storage.reports.markup import tag
 from confia.studies.presentation.colourings import Colouring
 from confia.studies.presentation.element_values import TYPE_NAMES

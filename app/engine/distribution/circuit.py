@@ -7,7 +7,6 @@ from numpy.typing import NDArray
 
 from confia.engine.arrays import Flags, Floats, Ints
 
-NONE = -1
 # In place of a load's tie: whichever ties reach it.
 ANY = -2
 # Two moments before switching starts at 0 h: the fault itself, and the automatic reclosing after it.

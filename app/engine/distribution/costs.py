@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from confia.engine.arrays import Floats
-from confia.engine.distribution.circuit import NONE, Damage, Loads, Operation
+from confia.engine.arrays import NONE, Floats
+from confia.engine.distribution.circuit import Damage, Loads, Operation
 
 
 class SectorCost(NamedTuple):

@@ -5,18 +5,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from confia.engine.arrays import Floats, Ints
-from confia.engine.distribution.circuit import ANY, FAULT, NONE, RECLOSED, Operation
+from confia.engine.arrays import NONE, Floats, Ints
+from confia.engine.distribution.circuit import ANY, FAULT, RECLOSED, Operation
 from confia.engine.distribution.fault.isolate import (
     BackboneStage,
     LateralStage,
     isolate_in_backbone,
     isolate_in_laterals,
 )
-from confia.engine.distribution.graphs.runs import Groups
 from confia.engine.distribution.limited.schedule import Schedule, Scheduler
 from confia.engine.distribution.network import Network
 from confia.engine.distribution.topology.islands import Islands
+from confia.engine.graphs.runs import Groups
 
 
 class Interruptions(NamedTuple):

@@ -6,16 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from confia.engine.distribution.circuit import (
-    ANY,
-    NONE,
-    Components,
-    LineLimits,
-    Loads,
-    Operation,
-    Weather,
-    Wiring,
-)
+from confia.engine.arrays import NONE
+from confia.engine.distribution.circuit import ANY, Components, LineLimits, Loads, Operation, Weather, Wiring
 from confia.engine.distribution.fault.faults import Faults, fault_sides, find_faults
 from confia.engine.distribution.fault.restore import Restoration
 from confia.engine.distribution.fault.trip import Trips
@@ -38,7 +30,10 @@ class Network:
 
     @cached_property
     def sections(self) -> Sections:
-        return find_sections(self.supply, self.components, self.wiring.is_source, self.operation.ideal_loops)
+        components = self.components
+        return find_sections(
+            self.supply, components.switching_h, components.protects, self.operation.ideal_loops
+        )
 
     @cached_property
     def layout(self) -> Layout:

@@ -9,10 +9,10 @@ from confia.engine.arrays import Floats, Ints
 from confia.engine.distribution.circuit import FAULT
 from confia.engine.distribution.costs import priced, sector_costs
 from confia.engine.distribution.double.overlaps import double_outages
-from confia.engine.distribution.graphs.runs import run_sums
 from confia.engine.distribution.indices import LoadPoints
 from confia.engine.distribution.interruptions import effects, interruptions
 from confia.engine.distribution.network import Network
+from confia.engine.graphs.runs import run_sums
 
 # Small batches are joined, since each costs a pass over all the columns.
 _BATCH = 20_000

@@ -5,9 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from confia.model.case import Case
-from confia.model.distribution.tables import PROTECTIVE_TYPES
-
-DEVICE_TYPES = (*PROTECTIVE_TYPES, "BO")
+from confia.model.distribution.element_types import DEVICE_TYPES, PROTECTIVE_TYPES
 
 
 @dataclass(slots=True, eq=False)

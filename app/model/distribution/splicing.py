@@ -14,8 +14,9 @@ from confia.model.distribution.editing.circuit import (
 )
 from confia.model.distribution.editing.elements import Element, FreeNames, add_details, copy_rows, details_of
 from confia.model.distribution.editing.places import Places
+from confia.model.distribution.element_types import LINE_TYPES
 from confia.model.distribution.planning import MEASURES
-from confia.model.distribution.tables import LINE_TYPES, LINES, OVERRIDES, TOPOLOGY
+from confia.model.distribution.tables import LINES, OVERRIDES, TOPOLOGY
 from confia.model.editing.editor import Editor
 from confia.model.fields import show_written, to_number
 from confia.model.problems import DataError

@@ -8,34 +8,14 @@ from confia.locale import N_, Message, message
 from confia.model.case import Kind
 from confia.model.columns import CaseColumns
 from confia.model.distribution.coordinates import coordinates
+from confia.model.distribution.element_types import ELEMENT_TYPES, LINE_TYPES, PROTECTIVE_TYPES, SWITCH_TYPES
 from confia.model.distribution.feeders import feeders
 from confia.model.distribution.outage_log import outage_log
 from confia.model.distribution.planning import CONDUCTOR, CONDUCTORS, DAMAGE, MEASURES, SECTOR
-from confia.model.fields import Choice, Type
+from confia.model.fields import Type
 from confia.model.problems import Problem
 from confia.model.tables import Column, Reference, Row, TableSpec
 
-# The numbers are the type codes of 1987.
-ELEMENT_TYPES = (
-    Choice("TD", N_("distribution transformer"), ("1", "transformer", "transformador", "trafo")),
-    Choice("LA", N_("overhead line"), ("2",)),
-    Choice("CB", N_("cable"), ("3",)),
-    Choice("SF", N_("fuse cutout"), ("4", "fuse", "fusible")),
-    Choice("RC", N_("recloser"), ("5",)),
-    Choice("DA", N_("high-voltage breaker"), ("6",)),
-    Choice("DB", N_("low-voltage breaker"), ("7",)),
-    Choice("BI", N_("intermediate bus"), ("8",)),
-    Choice("BC", N_("substation load bus"), ("9",)),
-    Choice("LS", N_("subtransmission line"), ("10",)),
-    Choice("TS", N_("substation transformer"), ("11",)),
-    Choice("SE", N_("source"), ("12", "fuente")),
-    Choice("BO", N_("disconnect switch"), ("13", "disconnector", "seccionador")),
-    Choice("ST", N_("normally open tie"), ("14", "tie", "enlace")),
-)
-LINE_TYPES = ("LA", "CB", "LS")
-PROTECTIVE_TYPES = ("SF", "RC", "DA", "DB")
-SWITCH_TYPES = ("BO", "ST")
-PERFECT_TYPES = ("SE", "BO", "ST")
 ANY_TIE = "*"
 
 _ID = Column(
@@ -277,19 +257,8 @@ FEEDERS = feeders(_element())
 COORDINATES = coordinates(_element())
 OUTAGE_LOG = outage_log(ELEMENT_TYPES)
 
-# Moncayo 1987, section 2.6.
 DEFAULT_INDCO: list[Row] = [
-    ("TD", "0.01", "1.5", "1.93", "0", "0", ""),
-    ("LA", "0.01", "2.6", "1.55", "0", "0", ""),
-    ("CB", "0.031", "0.031", "1.38", "0", "0", ""),
-    ("SF", "0.006", "0.006", "0.68", "0", "0", ""),
-    ("RC", "0.004", "0.004", "1.23", "0", "0", ""),
-    ("DA", "0.012", "0.012", "70", "3.66", "11.5", ""),
-    ("DB", "0.003", "0.003", "27", "1.75", "7.9", ""),
-    ("BI", "0.016", "0.016", "38", "1.26", "10.5", ""),
-    ("BC", "0.016", "0.016", "38", "1.26", "10.5", ""),
-    ("LS", "0.08", "1.6", "8.95", "1.712", "15.2", ""),
-    ("TS", "0.012", "0.012", "170", "3.43", "13.2", ""),
+    INDCO.row(type=each.code, **each.default_rates._asdict()) for each in ELEMENT_TYPES if each.default_rates
 ]
 
 

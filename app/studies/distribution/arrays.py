@@ -6,11 +6,12 @@ from itertools import chain, repeat
 
 import numpy as np
 
-from confia.engine.arrays import Flags, Floats, Ints
-from confia.engine.distribution.circuit import ANY, NONE, Components, Loads, Operation, Weather, Wiring
+from confia.engine.arrays import NONE, Flags, Floats, Ints
+from confia.engine.distribution.circuit import ANY, Components, Loads, Operation, Weather, Wiring
 from confia.engine.distribution.network import Network
 from confia.engine.distribution.topology.supply import Supply, trace_supply
-from confia.model.distribution.tables import ANY_TIE, ELEMENT_TYPES, PROTECTIVE_TYPES
+from confia.model.distribution.element_types import ELEMENT_TYPES, PROTECTIVE_TYPES
+from confia.model.distribution.tables import ANY_TIE
 from confia.model.validation import CheckedCase
 from confia.studies.distribution.limits.wires import asks_for_flows, line_limits
 from confia.studies.distribution.options import DEFAULT_CONDITIONS

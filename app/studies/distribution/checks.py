@@ -4,11 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from confia.engine.distribution.circuit import NONE, TooMeshed
+from confia.engine.arrays import NONE
+from confia.engine.distribution.circuit import TooMeshed
 from confia.engine.distribution.double.overlaps import loaded_meshes
 from confia.engine.distribution.network import Network
 from confia.locale import message
-from confia.model.distribution.tables import PERFECT_TYPES, PROTECTIVE_TYPES
+from confia.model.distribution.element_types import PERFECT_TYPES, PROTECTIVE_TYPES
 from confia.model.problems import Problem
 from confia.model.validation import CheckedCase
 from confia.studies.distribution.arrays import is_of_type, network_of, supply_of, wiring_of

@@ -6,8 +6,8 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from confia.engine.arrays import Floats
-from confia.engine.distribution.circuit import NONE, Damage
+from confia.engine.arrays import NONE, Floats
+from confia.engine.distribution.circuit import Damage
 from confia.locale import message
 from confia.model.problems import Problem
 from confia.model.validation import CheckedCase

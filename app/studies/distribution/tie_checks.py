@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from confia.engine.arrays import Flags, Ints
-from confia.engine.distribution.circuit import ANY, NONE
-from confia.engine.distribution.graphs.forest import nearest_marked
-from confia.engine.distribution.graphs.runs import run_sums
+from confia.engine.arrays import NONE, Flags, Ints
+from confia.engine.distribution.circuit import ANY
 from confia.engine.distribution.network import Network
 from confia.engine.distribution.topology.feeders import first_devices
 from confia.engine.distribution.topology.ties import Ties
+from confia.engine.graphs.forest import nearest_marked
+from confia.engine.graphs.runs import run_sums
 from confia.locale import message
 from confia.model.problems import Problem
 from confia.model.validation import CheckedCase

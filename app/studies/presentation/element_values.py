@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from confia.engine.arrays import Floats, Ints, ratio
 from confia.locale import N_, _
-from confia.model.distribution.tables import ELEMENT_TYPES, LINE_TYPES, PROTECTIVE_TYPES
+from confia.model.distribution.element_types import ELEMENT_TYPES, LINE_TYPES, PROTECTIVE_TYPES
 from confia.model.fields import Quantity, to_number
 from confia.studies.presentation.circuit_tree import circuit_tree
 from confia.studies.results import Study

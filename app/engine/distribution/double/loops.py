@@ -5,8 +5,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from confia.engine.arrays import Flags, Ints
-from confia.engine.distribution.circuit import NONE, TooMeshed
+from confia.engine.arrays import NONE, Flags, Ints
+from confia.engine.distribution.circuit import TooMeshed
 from confia.engine.distribution.double.cuts import Graph, second_order_cuts
 from confia.engine.distribution.topology.supply import Supply
 

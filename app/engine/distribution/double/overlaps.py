@@ -8,8 +8,8 @@ import numpy as np
 from confia.engine.arrays import HOURS_PER_YEAR, Floats, Ints, ratio
 from confia.engine.distribution.circuit import Components, Weather
 from confia.engine.distribution.double.loops import Cuts, Mesh, meshes
-from confia.engine.distribution.graphs.runs import Groups
 from confia.engine.distribution.network import Network
+from confia.engine.graphs.runs import Groups
 
 _ELEMENTS_AT_ONCE = 20_000
 _PAIRS_AT_ONCE = 100_000

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from confia.engine.arrays import Flags, Floats, Ints
-from confia.engine.distribution.circuit import ANY, FAULT, NONE, RECLOSED
+from confia.engine.arrays import NONE, Flags, Floats, Ints
+from confia.engine.distribution.circuit import ANY, FAULT, RECLOSED
 from confia.engine.distribution.double.overlaps import Outages, overlaps
 from confia.engine.distribution.explanation.routes import second_order_cuts_of
 from confia.engine.distribution.fault.isolate import BackboneStage, LateralStage

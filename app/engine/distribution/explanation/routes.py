@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from confia.engine.distribution.circuit import NONE
+from confia.engine.arrays import NONE
 from confia.engine.distribution.double.loops import Cuts, meshes
 from confia.engine.distribution.network import Network
 

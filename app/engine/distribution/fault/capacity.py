@@ -8,12 +8,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from confia.engine.arrays import Flags, Floats, Ints
-from confia.engine.distribution.circuit import NONE
-from confia.engine.distribution.graphs.forest import next_lower
+from confia.engine.arrays import NONE, Flags, Floats, Ints
 from confia.engine.distribution.topology.layout import Layout
 from confia.engine.distribution.topology.sections import SUPPLY, Sections
 from confia.engine.distribution.topology.ties import Ties
+from confia.engine.graphs.forest import next_lower
 
 # A load that equals the capacity fits, however its sum was rounded.
 SLACK = 1 + 1e-9

@@ -5,13 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from confia.engine.arrays import Floats, Ints
-from confia.engine.distribution.circuit import NONE
+from confia.engine.arrays import NONE, Floats, Ints
 from confia.engine.distribution.fault.trip import Trips
-from confia.engine.distribution.graphs.forest import nearest_marked, next_lower
-from confia.engine.distribution.graphs.graph import connected_parts
-from confia.engine.distribution.graphs.runs import Groups, positions
 from confia.engine.distribution.topology.backbone import Backbone
+from confia.engine.graphs.forest import nearest_marked, next_lower
+from confia.engine.graphs.graph import connected_parts
+from confia.engine.graphs.runs import Groups, positions
 
 
 class LateralStage(NamedTuple):

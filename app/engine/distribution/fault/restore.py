@@ -5,15 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from confia.engine.arrays import Floats, Ints
-from confia.engine.distribution.circuit import ANY, NONE
+from confia.engine.arrays import NONE, Floats, Ints
+from confia.engine.distribution.circuit import ANY
 from confia.engine.distribution.fault.capacity import LimitedTies
-from confia.engine.distribution.graphs.runs import Groups
 from confia.engine.distribution.topology.backbone import Ends
 from confia.engine.distribution.topology.islands import FAULTED, LIVE, Islands
 from confia.engine.distribution.topology.layout import Layout
 from confia.engine.distribution.topology.sections import Sections
 from confia.engine.distribution.topology.ties import Ties
+from confia.engine.graphs.runs import Groups
 
 
 class Transfers(NamedTuple):

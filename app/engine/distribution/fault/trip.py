@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from confia.engine.arrays import Flags, Floats, Ints
-from confia.engine.distribution.circuit import NONE, Components
-from confia.engine.distribution.graphs.forest import nearest_marked
-from confia.engine.distribution.graphs.runs import Groups
+from confia.engine.arrays import NONE, Flags, Floats, Ints
+from confia.engine.distribution.circuit import Components
 from confia.engine.distribution.topology.backbone import Backbone
 from confia.engine.distribution.topology.islands import LIVE, Islands
 from confia.engine.distribution.topology.sections import SUPPLY
+from confia.engine.graphs.forest import nearest_marked
+from confia.engine.graphs.runs import Groups
 
 # A share of a fault this small, left over by a chain of imperfect devices, is below rounding error.
 _NEGLIGIBLE = 1e-18

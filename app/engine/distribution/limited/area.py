@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from confia.engine.arrays import Floats, Ints
-from confia.engine.distribution.circuit import ANY, NONE
-from confia.engine.distribution.graphs.graph import connected_parts
-from confia.engine.distribution.graphs.runs import positions, spans
+from confia.engine.arrays import NONE, Floats, Ints
+from confia.engine.distribution.circuit import ANY
 from confia.engine.distribution.network import Network
+from confia.engine.graphs.graph import connected_parts
+from confia.engine.graphs.runs import positions, spans
 
 # In place of a group: all that has supply.
 LIVE = -1

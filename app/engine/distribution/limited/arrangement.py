@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from confia.engine.distribution.circuit import ANY, NONE
+from confia.engine.arrays import NONE
+from confia.engine.distribution.circuit import ANY
 from confia.engine.distribution.fault.capacity import SLACK
 from confia.engine.distribution.limited.area import LIVE, Area, Load, Transfer, Way
 from confia.engine.distribution.topology.ties import Ties

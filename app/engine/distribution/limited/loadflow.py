@@ -9,13 +9,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from confia.engine.arrays import Floats, Ints
-from confia.engine.distribution.circuit import NONE, LineLimits, Loads
-from confia.engine.distribution.graphs.forest import nearest_marked, preorder
-from confia.engine.distribution.graphs.graph import connected_parts, spanning_tree
-from confia.engine.distribution.graphs.runs import spans
+from confia.engine.arrays import NONE, Floats, Ints
+from confia.engine.distribution.circuit import LineLimits, Loads
 from confia.engine.distribution.topology.sections import Sections
 from confia.engine.distribution.topology.supply import Supply
+from confia.engine.graphs.forest import nearest_marked, preorder
+from confia.engine.graphs.graph import connected_parts, spanning_tree
+from confia.engine.graphs.runs import spans
 
 Phasors = NDArray[np.complex128]
 

@@ -6,16 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from confia.engine.arrays import Floats, Ints
-from confia.engine.distribution.circuit import NONE
+from confia.engine.arrays import NONE, Floats, Ints
 from confia.engine.distribution.fault.isolate import BackboneStage
-from confia.engine.distribution.graphs.runs import positions, spans
 from confia.engine.distribution.limited.area import NO_TRANSFER, Area, Load, Outage, Transfer
 from confia.engine.distribution.limited.loadflow import Buses, Feeders
 from confia.engine.distribution.limited.search import Search
 from confia.engine.distribution.limited.violations import Limit, LineCheck
 from confia.engine.distribution.network import Network
 from confia.engine.distribution.topology.islands import Islands
+from confia.engine.graphs.runs import positions, spans
 
 # Besides taking what each moment allows, the search plans ahead for so many later moments.
 _LOOKS_AHEAD = 3

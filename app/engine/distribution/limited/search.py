@@ -10,7 +10,8 @@ from heapq import heappop, heappush
 
 import numpy as np
 
-from confia.engine.distribution.circuit import ANY, NONE
+from confia.engine.arrays import NONE
+from confia.engine.distribution.circuit import ANY
 from confia.engine.distribution.fault.capacity import SLACK
 from confia.engine.distribution.limited.area import LIVE, Area, Load, Transfer, Way
 from confia.engine.distribution.limited.arrangement import Arrangement, Capacities

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from confia.engine.distribution.circuit import NONE
-from confia.engine.distribution.graphs.runs import positions
+from confia.engine.arrays import NONE
 from confia.engine.distribution.limited.loadflow import FROM_SOURCE, UNSUPPLIED
 from confia.engine.distribution.limited.schedule import Schedule, Step
 from confia.engine.distribution.network import Network
+from confia.engine.graphs.runs import positions
 
 
 class Operations(NamedTuple):

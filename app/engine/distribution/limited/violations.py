@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from confia.engine.arrays import Floats, Ints, ratio
-from confia.engine.distribution.circuit import ANY, NONE
-from confia.engine.distribution.graphs.runs import positions
+from confia.engine.arrays import NONE, Floats, Ints, ratio
+from confia.engine.distribution.circuit import ANY
 from confia.engine.distribution.limited.area import NO_TRANSFER, Outage, Transfer
 from confia.engine.distribution.limited.loadflow import FROM_SOURCE, UNSUPPLIED, Buses, Feeders, Flow
 from confia.engine.distribution.network import Network
+from confia.engine.graphs.runs import positions
 
 
 class Kind(Enum):

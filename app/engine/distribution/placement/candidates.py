@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from confia.engine.arrays import Flags, Floats, Ints
-from confia.engine.distribution.circuit import NONE, Wiring
+from confia.engine.arrays import NONE, Flags, Floats, Ints
+from confia.engine.distribution.circuit import Wiring
 from confia.engine.distribution.network import Network
 from confia.engine.distribution.topology.supply import Supply
 

@@ -7,9 +7,8 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from confia.engine.arrays import Ints
-from confia.engine.distribution.circuit import NONE, Components, Loads, Wiring
-from confia.engine.distribution.graphs.runs import Groups
+from confia.engine.arrays import NONE, Ints
+from confia.engine.distribution.circuit import Components, Loads, Wiring
 from confia.engine.distribution.network import Network
 from confia.engine.distribution.placement.candidates import (
     ADD,
@@ -21,6 +20,7 @@ from confia.engine.distribution.placement.candidates import (
     Plan,
 )
 from confia.engine.distribution.topology.supply import trace_supply
+from confia.engine.graphs.runs import Groups
 
 Arrays = TypeVar("Arrays", Wiring, Components, Loads)
 

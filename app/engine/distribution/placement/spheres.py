@@ -9,15 +9,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from confia.engine.arrays import Floats, Ints
-from confia.engine.distribution.circuit import ANY, NONE
+from confia.engine.arrays import NONE, Floats, Ints
+from confia.engine.distribution.circuit import ANY
 from confia.engine.distribution.fault.faults import fault_sides
-from confia.engine.distribution.graphs.forest import nearest_marked, path_sums
-from confia.engine.distribution.graphs.graph import connected_parts
 from confia.engine.distribution.network import Network
 from confia.engine.distribution.placement.candidates import ADD, REINFORCE, TIE, Candidates, Measure
 from confia.engine.distribution.placement.copies import side_by_side
 from confia.engine.distribution.topology.sections import SUPPLY
+from confia.engine.graphs.forest import nearest_marked, path_sums
+from confia.engine.graphs.graph import connected_parts
 
 
 class Spheres:

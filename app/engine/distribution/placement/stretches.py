@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from confia.engine.arrays import Floats, Ints
-from confia.engine.distribution.circuit import NONE
-from confia.engine.distribution.graphs.forest import preorder
+from confia.engine.arrays import NONE, Floats, Ints
 from confia.engine.distribution.network import Network
+from confia.engine.graphs.forest import preorder
 
 LEAST_KM = 0.5
 

@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from confia.engine.arrays import Floats, Ints
-from confia.engine.distribution.circuit import NONE, Loads
+from confia.engine.arrays import NONE, Floats, Ints
+from confia.engine.distribution.circuit import Loads
 from confia.engine.distribution.indices import LoadPoints
 from confia.engine.distribution.placement.candidates import REINFORCE, Candidates, Plan
 from confia.engine.distribution.placement.copies import Copies, side_by_side

@@ -8,9 +8,9 @@ import numpy as np
 from confia.engine.arrays import HOURS_PER_YEAR, Floats, Ints
 from confia.engine.distribution.circuit import Weather
 from confia.engine.distribution.costs import priced
-from confia.engine.distribution.graphs.runs import spans
 from confia.engine.distribution.indices import LoadPoints
 from confia.engine.distribution.simulation.events import Events
+from confia.engine.graphs.runs import spans
 
 _WORK_AT_ONCE = 400_000
 # A year is drawn whole, so this bounds the memory.

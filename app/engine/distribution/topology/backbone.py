@@ -8,8 +8,8 @@ case × stride + section, so that a sorted array holds a set of sections for eve
 import numpy as np
 
 from confia.engine.arrays import Flags, Ints
-from confia.engine.distribution.graphs.runs import Groups, positions, spans
 from confia.engine.distribution.topology.sections import Sections
+from confia.engine.graphs.runs import Groups, positions, spans
 
 
 class Backbone:

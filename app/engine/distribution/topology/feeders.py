@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from confia.engine.arrays import Flags, Ints
-from confia.engine.distribution.circuit import NONE
-from confia.engine.distribution.graphs.forest import nearest_marked
+from confia.engine.arrays import NONE, Flags, Ints
 from confia.engine.distribution.topology.sections import SUPPLY, Sections
 from confia.engine.distribution.topology.supply import Supply
+from confia.engine.graphs.forest import nearest_marked
 
 
 def feeder_heads(supply: Supply, is_listed: Flags, is_breaker: Flags, protects: Flags) -> Ints:

@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from confia.engine.arrays import Ints
-from confia.engine.distribution.circuit import NONE
-from confia.engine.distribution.graphs.graph import connected_parts
+from confia.engine.arrays import NONE, Ints
 from confia.engine.distribution.topology.backbone import Backbone, Ends
+from confia.engine.graphs.graph import connected_parts
 
 # Islands that have lost their supply are numbered after these two.
 LIVE, FAULTED = 0, 1

@@ -9,11 +9,11 @@ from functools import cached_property
 
 import numpy as np
 
-from confia.engine.arrays import Floats, Ints
-from confia.engine.distribution.circuit import ANY, NONE, Loads
-from confia.engine.distribution.graphs.forest import preorder
+from confia.engine.arrays import NONE, Floats, Ints
+from confia.engine.distribution.circuit import ANY, Loads
 from confia.engine.distribution.topology.sections import Sections
 from confia.engine.distribution.topology.supply import Supply
+from confia.engine.graphs.forest import preorder
 
 
 class Layout:

@@ -9,11 +9,10 @@ from functools import cached_property
 
 import numpy as np
 
-from confia.engine.arrays import Flags, Floats, Ints
-from confia.engine.distribution.circuit import NONE, Components
-from confia.engine.distribution.graphs.forest import preorder
-from confia.engine.distribution.graphs.graph import blocks, connected_parts, spanning_tree
+from confia.engine.arrays import NONE, Flags, Floats, Ints
 from confia.engine.distribution.topology.supply import Supply
+from confia.engine.graphs.forest import preorder
+from confia.engine.graphs.graph import blocks, connected_parts, spanning_tree
 
 SUPPLY = 0
 
@@ -70,9 +69,10 @@ class Sections:
         return covered
 
 
-def find_sections(supply: Supply, components: Components, is_source: Flags, ideal_loops: bool) -> Sections:
-    count = len(is_source)
-    device = np.flatnonzero(np.isfinite(components.switching_h) & supply.is_normal)
+def find_sections(supply: Supply, switching_h: Floats, protects: Flags, ideal_loops: bool) -> Sections:
+    count = len(supply.parent)
+    is_source = supply.parent == np.arange(count)
+    device = np.flatnonzero(np.isfinite(switching_h) & supply.is_normal)
     # Terminal 0 is the supply. Each element has one, and a device another, before it, for its input.
     terminals = np.ones(count, dtype=np.intp)
     terminals[device] = 2
@@ -103,8 +103,8 @@ def find_sections(supply: Supply, components: Components, is_source: Flags, idea
         element,
         np.append(parent, number[upper[closing]]),
         np.append(np.arange(len(parent)), number[lower[closing]]),
-        np.where(element == NONE, 0, components.switching_h[element]),
-        components.protects[element] | (element == NONE),
+        np.where(element == NONE, 0, switching_h[element]),
+        protects[element] | (element == NONE),
     )
     section = number[part]
     return Sections(parent, (number + size)[order], devices, section[output], section[inlet])

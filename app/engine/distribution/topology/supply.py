@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from confia.engine.arrays import Flags, Ints
-from confia.engine.distribution.circuit import NONE, Wiring
-from confia.engine.distribution.graphs.graph import blocks, connected_parts, spanning_tree
+from confia.engine.arrays import NONE, Flags, Ints
+from confia.engine.distribution.circuit import Wiring
+from confia.engine.graphs.graph import blocks, connected_parts, spanning_tree
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from confia.engine.arrays import Floats, Ints
-from confia.engine.distribution.circuit import ANY, NONE, Components
+from confia.engine.arrays import NONE, Floats, Ints
+from confia.engine.distribution.circuit import ANY, Components
 from confia.engine.distribution.topology.sections import SUPPLY, Sections
 from confia.engine.distribution.topology.supply import Supply
 

@@ -6,8 +6,9 @@ from confia.locale import message
 from confia.model.distribution.editing.circuit import Circuit, require_output, rewiring
 from confia.model.distribution.editing.elements import DETAILS, FreeNames, copy_rows, neighbours_cells
 from confia.model.distribution.editing.places import Places
+from confia.model.distribution.element_types import PROTECTIVE_TYPES
 from confia.model.distribution.outline import Node, upstream, walk
-from confia.model.distribution.tables import OVERRIDES, PROTECTIVE_TYPES, TOPOLOGY, TRANSFORMERS
+from confia.model.distribution.tables import OVERRIDES, TOPOLOGY, TRANSFORMERS
 from confia.model.editing.editor import Editor, still_feeding
 from confia.model.problems import DataError
 from confia.model.tables import Row

@@ -1,7 +1,7 @@
 """The options of device placement."""
 
 from confia.locale import N_
-from confia.model.distribution.tables import ELEMENT_TYPES
+from confia.model.distribution.element_types import ELEMENT_TYPES
 from confia.model.fields import Choice, Type
 from confia.studies.distribution import quantities as q
 from confia.studies.options import Option

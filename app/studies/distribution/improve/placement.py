@@ -13,7 +13,7 @@ from confia.engine.distribution.placement.scanning import SAME, Scanner
 from confia.engine.distribution.placement.search import Search
 from confia.engine.distribution.placement.trials import COST, ENERGY, HOURS, INTERRUPTIONS, Trials
 from confia.locale import Message, message
-from confia.model.distribution.tables import ELEMENT_TYPES, LINE_TYPES
+from confia.model.distribution.element_types import ELEMENT_TYPES, LINE_TYPES
 from confia.model.problems import DataError
 from confia.model.validation import CheckedCase
 from confia.studies.distribution.analytic import predicted

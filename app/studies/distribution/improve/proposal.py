@@ -8,7 +8,8 @@ from itertools import count, islice
 import numpy as np
 
 from confia.engine.distribution.placement.candidates import Device, inlets
-from confia.model.distribution.tables import DEFAULT_INDCO, INDCO, PROTECTIVE_TYPES, SWITCHES, TOPOLOGY
+from confia.model.distribution.element_types import PROTECTIVE_TYPES
+from confia.model.distribution.tables import DEFAULT_INDCO, INDCO, SWITCHES, TOPOLOGY
 from confia.model.fields import fold, number_text
 from confia.model.tables import Row
 from confia.model.validation import CheckedCase

@@ -5,10 +5,10 @@ from itertools import repeat
 
 import numpy as np
 
-from confia.engine.arrays import Floats
-from confia.engine.distribution.circuit import NONE, LineLimits, Loads
-from confia.engine.distribution.graphs.forest import nearest_marked
+from confia.engine.arrays import NONE, Floats
+from confia.engine.distribution.circuit import LineLimits, Loads
 from confia.engine.distribution.topology.supply import Supply
+from confia.engine.graphs.forest import nearest_marked
 from confia.locale import message
 from confia.model.problems import DataError
 from confia.model.validation import CheckedCase

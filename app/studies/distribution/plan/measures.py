@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from confia.engine.arrays import Flags, Floats, Ints
-from confia.engine.distribution.circuit import ANY, NONE
+from confia.engine.arrays import NONE, Flags, Floats, Ints
+from confia.engine.distribution.circuit import ANY
 from confia.engine.distribution.network import Network
 from confia.engine.distribution.placement.candidates import (
     ADD,
@@ -19,8 +19,8 @@ from confia.engine.distribution.placement.candidates import (
 )
 from confia.engine.distribution.placement.stretches import stretches
 from confia.locale import Message, message
+from confia.model.distribution.element_types import LINE_TYPES
 from confia.model.distribution.planning import MEASURES
-from confia.model.distribution.tables import LINE_TYPES
 from confia.model.problems import DataError, Problem
 from confia.model.validation import CheckedCase
 from confia.studies.distribution.arrays import elements_named, is_of_type, lengths_of, network_of

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from confia.engine.distribution.circuit import NONE
+from confia.engine.arrays import NONE
 from confia.engine.distribution.placement.candidates import Plan
 from confia.model.distribution.tables import ANY_TIE, INDCO, OVERRIDES, SWITCHES, TOPOLOGY, TRANSFORMERS
 from confia.model.fields import number_text

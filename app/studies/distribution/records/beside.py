@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from confia.engine.arrays import Floats
-from confia.engine.distribution.circuit import NONE, Weather
+from confia.engine.arrays import NONE, Floats
+from confia.engine.distribution.circuit import Weather
 from confia.engine.distribution.records.calibration import yearly_spread
 from confia.locale import Message, message
 from confia.model.validation import CheckedCase

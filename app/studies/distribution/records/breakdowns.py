@@ -9,8 +9,8 @@ import numpy as np
 
 from confia.engine.arrays import ratio
 from confia.locale import N_, Message, message
+from confia.model.distribution.element_types import ELEMENT_TYPES
 from confia.model.distribution.outage_log import CAUSES, ORIGINS
-from confia.model.distribution.tables import ELEMENT_TYPES
 from confia.model.fields import Quantity
 from confia.studies.distribution import quantities as q
 from confia.studies.distribution.records import quantities as r

@@ -4,8 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from confia.engine.arrays import Floats
-from confia.engine.distribution.circuit import NONE
+from confia.engine.arrays import NONE, Floats
 from confia.engine.distribution.records.calibration import Calibration, Groups, calibrate
 from confia.locale import N_, Message, message
 from confia.model.distribution.tables import INDCO, OVERRIDES

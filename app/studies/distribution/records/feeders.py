@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from confia.engine.arrays import Floats, Ints
-from confia.engine.distribution.circuit import NONE
+from confia.engine.arrays import NONE, Floats, Ints
 from confia.engine.distribution.topology.feeders import feeder_heads
 from confia.model.validation import CheckedCase
 from confia.studies.distribution.arrays import components_of, elements_named, is_of_type, loads_of, supply_of

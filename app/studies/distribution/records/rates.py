@@ -8,7 +8,8 @@ from typing import NamedTuple
 from confia.engine.distribution.circuit import Weather
 from confia.engine.distribution.records.estimation import Estimate, duration_estimate, rate_estimate
 from confia.locale import N_, Message, message
-from confia.model.distribution.tables import ELEMENT_TYPES, INDCO, LINE_TYPES
+from confia.model.distribution.element_types import ELEMENT_TYPES, LINE_TYPES
+from confia.model.distribution.tables import INDCO
 from confia.model.fields import Quantity
 from confia.model.tables import Row
 from confia.model.validation import CheckedCase

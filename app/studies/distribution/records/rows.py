@@ -4,7 +4,7 @@ from collections import Counter
 from datetime import datetime, time, timedelta
 from typing import NamedTuple
 
-from confia.engine.distribution.circuit import NONE
+from confia.engine.arrays import NONE
 from confia.locale import Message, message
 from confia.model.distribution.tables import OUTAGE_LOG
 from confia.model.fields import fold

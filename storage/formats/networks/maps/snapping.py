@@ -9,7 +9,7 @@ import numpy as np
 
 from confia.engine.arrays import Floats
 from confia.locale import N_, message
-from confia.model.distribution.tables import LINE_TYPES
+from confia.model.distribution.element_types import LINE_TYPES
 from confia.storage.formats.networks.maps import ground
 from confia.storage.formats.networks.maps.layers import LONGITUDE_LATITUDE
 from confia.storage.formats.networks.maps.nearness import groups, touches

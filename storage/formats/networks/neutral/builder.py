@@ -8,7 +8,8 @@ from operator import itemgetter
 from confia.locale import N_, message
 from confia.model.case import Case
 from confia.model.distribution import tables
-from confia.model.distribution.tables import ANY_TIE, LINE_TYPES, PROTECTIVE_TYPES, SWITCH_TYPES
+from confia.model.distribution.element_types import LINE_TYPES, PROTECTIVE_TYPES, SWITCH_TYPES
+from confia.model.distribution.tables import ANY_TIE
 from confia.model.fields import number_text
 from confia.model.tables import Row, TableSpec
 from confia.storage.formats.networks.neutral.elements import ONE_CUSTOMER, Elements

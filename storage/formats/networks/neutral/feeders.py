@@ -3,7 +3,8 @@
 from collections import defaultdict
 from collections.abc import Mapping
 
-from confia.model.distribution.tables import FEEDERS, LINE_TYPES, PROTECTIVE_TYPES
+from confia.model.distribution.element_types import LINE_TYPES, PROTECTIVE_TYPES
+from confia.model.distribution.tables import FEEDERS
 from confia.model.fields import number_text
 from confia.model.tables import Row
 from confia.storage.formats.networks.neutral.elements import Elements

@@ -4,7 +4,7 @@ from collections import defaultdict
 from dataclasses import replace
 
 from confia.locale import N_
-from confia.model.distribution.tables import LINE_TYPES
+from confia.model.distribution.element_types import LINE_TYPES
 from confia.storage.formats.networks.neutral.findings import Findings
 from confia.storage.formats.networks.neutral.network import PERFECT, Device, Load, Network, Section
 from confia.storage.formats.networks.neutral.trace import Trace

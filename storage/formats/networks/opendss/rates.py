@@ -3,7 +3,8 @@
 from collections import Counter
 from collections.abc import Mapping
 
-from confia.model.distribution.tables import ELEMENT_TYPES, INDCO, OVERRIDES
+from confia.model.distribution.element_types import ELEMENT_TYPES
+from confia.model.distribution.tables import INDCO, OVERRIDES
 from confia.model.fields import number_text
 from confia.model.tables import Row
 from confia.storage.formats.networks.neutral.network import PERFECT, Part, Rates

@@ -3,7 +3,8 @@
 from collections.abc import Iterator, Sequence
 
 from confia.locale import Message, message
-from confia.model.distribution.tables import DISTRIBUTION, LINE_TYPES
+from confia.model.distribution.element_types import LINE_TYPES
+from confia.model.distribution.tables import DISTRIBUTION
 from confia.model.fields import fold
 from confia.model.problems import DataError
 from confia.model.tables import TableSpec

@@ -6,7 +6,8 @@ from functools import cache
 from typing import Literal
 
 from confia.locale import N_, Message, message
-from confia.model.distribution.tables import ELEMENT_TYPES, LINE_TYPES, PROTECTIVE_TYPES, TOPOLOGY
+from confia.model.distribution.element_types import ELEMENT_TYPES, LINE_TYPES, PROTECTIVE_TYPES
+from confia.model.distribution.tables import TOPOLOGY
 from confia.model.fields import Field, Type, fold
 from confia.storage.formats.networks.neutral.findings import Findings
 from confia.storage.formats.networks.neutral.network import Part

@@ -3,7 +3,7 @@
 from collections import defaultdict
 
 from confia.locale import N_
-from confia.model.distribution.tables import LINE_TYPES
+from confia.model.distribution.element_types import LINE_TYPES
 from confia.model.fields import fold
 from confia.storage.formats.networks.maps.snapping import Drawing, Drawn
 from confia.storage.formats.networks.neutral.findings import Findings

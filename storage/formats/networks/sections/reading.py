@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from confia.locale import N_
-from confia.model.distribution.tables import LINE_TYPES
+from confia.model.distribution.element_types import LINE_TYPES
 from confia.model.fields import LARGEST_NUMBER, to_number
 from confia.storage.formats.networks.maps.layers import Layer
 from confia.storage.formats.networks.maps.shapes import Shape

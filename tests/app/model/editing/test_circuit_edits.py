@@ -10,8 +10,9 @@ from confia.model.distribution import splicing
 from confia.model.distribution.editing import laterals, open_point
 from confia.model.distribution.editing.circuit import Circuit
 from confia.model.distribution.editing.elements import Element, scale_rates
+from confia.model.distribution.element_types import LINE_TYPES
 from confia.model.distribution.outline import outline, walk
-from confia.model.distribution.tables import COORDINATES, LINE_TYPES, TOPOLOGY
+from confia.model.distribution.tables import COORDINATES, TOPOLOGY
 from confia.model.editing.editor import Editor
 from confia.model.problems import DataError
 from confia.studies import runner

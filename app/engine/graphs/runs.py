@@ -4,8 +4,7 @@ import math
 
 import numpy as np
 
-from confia.engine.arrays import Floats, Ints
-from confia.engine.distribution.circuit import NONE
+from confia.engine.arrays import NONE, Floats, Ints
 
 
 def spans(start: Ints, stop: Ints) -> tuple[Ints, Ints]:

@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from confia.engine.arrays import Ints
-from confia.engine.distribution.circuit import NONE
-from confia.engine.distribution.graphs.forest import path_sums, roots
+from confia.engine.arrays import NONE, Ints
+from confia.engine.graphs.forest import path_sums, roots
 
 
 def connected_parts(count: int, one: Ints, other: Ints) -> Ints:
