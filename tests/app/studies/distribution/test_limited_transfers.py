@@ -104,6 +104,13 @@ def test_the_choice_is_within_two_percent_of_the_best(seed):
     assert least * (1 - 1e-9) <= customer_hours(confia.run(as_case(tables), **options)) <= 1.02 * least
 
 
+@pytest.mark.parametrize("seed", [17, 24, 36])
+def test_room_is_kept_for_more_customers_that_a_slower_switch_can_bring(seed):
+    """Taking all that each switching time allows is 6 to 16 % worse on these circuits."""
+    tables = random_limited_circuit(seed, wires=False, one_time=False)
+    assert customer_hours(confia.run(as_case(tables))) == close(least_customer_hours(tables)[1])
+
+
 @pytest.mark.parametrize("is_small", [True, False])
 def test_the_switching_steps_are_feasible_and_restore_what_is_claimed(is_small, monkeypatch):
     monkeypatch.setattr(search, "_SMALL_AREA", 40 * is_small)
