@@ -50,6 +50,15 @@ def feeder(size: int, longest_lateral: int) -> Case:
     return Case(DISTRIBUTION, "feeder", rows)
 
 
+def with_conductors(case: Case) -> Case:
+    """A wire of 400 A, which a long feeder overloads, so that nearly every transfer meets its limit."""
+    return case.replace(
+        lines=[row | {"conductor": "wire"} for row in case.table("lines")],
+        conductors=[{"name": "wire", "r_ohm_km": 0.3, "x_ohm_km": 0.3, "ampacity_a": 400}],
+        feeders=[{"id": case.table("topology")[0]["id"], "kv": 13.8}],
+    )
+
+
 def measure(what: str, target: str, case: Case, key: str, **options: object) -> None:
     start = time.process_time()
     result = run(case, options, key)
@@ -86,6 +95,9 @@ def main() -> None:
             f"2 BO on one deep feeder of {size:,} elements", "", feeders(size, deep=True), "improve", count=2
         )
         measure("  without reclosers", "", feeder(size, 5), "improve", count=2)
+    for size, target in ((1000, ""), (3000, ""), (10_000, "10 s")):
+        case = with_conductors(feeders(size, deep=True))
+        measure(f"Line limits on one deep feeder of {size:,} elements", target, case, "run", check_lines=True)
     if sys.argv[1:]:
         measure_real(load(sys.argv[1]))
     measure(

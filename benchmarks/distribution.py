@@ -118,6 +118,8 @@ def main():
         print(
             f"  ten times the size, sources {sources}: {larger:.2f} s, {larger / any_tie:.1f}× (target 12×)"
         )
+    few, many = (calculation_s(feeders(15 * count, each=15), ties="any") for count in (300, 3000))
+    print(f"300 and 3,000 feeders on one source: {few:.4f} s, {many:.4f} s, {many / few:.1f}× (target 12×)")
     own_times = calculation_s(feeders(SIZE, ties=300, times=None), 1, ties="any")
     print(f"Every device its own time: {own_times:.2f} s")
     if "--no-peer" not in sys.argv:

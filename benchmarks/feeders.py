@@ -6,8 +6,8 @@ from confia import Case
 from confia.model.distribution.tables import DISTRIBUTION
 
 
-def feeders(size, *, deep=False, ties=0, times=3, sources=1):
-    """Feeders of about 1,000 elements, tied in pairs; if `deep`, a single one with an outside supply.
+def feeders(size, *, deep=False, ties=0, times=3, sources=1, each=1000):
+    """Feeders of about `each` elements, tied in pairs; if `deep`, a single one with an outside supply.
 
     Every fifth span of a trunk has a switch and every fortieth a recloser. Each span has a fused lateral
     with one to five fused transformers. Further ties, up to `ties` in all, join trunks at random places.
@@ -35,7 +35,7 @@ def feeders(size, *, deep=False, ties=0, times=3, sources=1):
             put("switches", id=name, switching_h=hours())
         return name
 
-    roots, count = [add("SE", "") for _ in range(sources)], 1 if deep else max(1, round(size / 1000))
+    roots, count = [add("SE", "") for _ in range(sources)], 1 if deep else max(1, round(size / each))
     trunk_ends, spans = {}, []
     for number in range(count):
         trunk, span, tie = add("DB", roots[number * sources // count]), 0, f"T{number // 2}"

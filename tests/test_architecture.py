@@ -99,6 +99,11 @@ def test_imports_run_one_way(folder):
     ("folder", "package", "subfolders"),
     [
         ("app/engine/composite", "confia.engine.composite", ["dc", "ac", "states", "sampling"]),
+        (
+            "app/engine/distribution",
+            "confia.engine.distribution",
+            ["topology", "fault", "limited", "double", "explanation", "simulation", "placement"],
+        ),
         ("storage/formats", "confia.storage.formats", ["cells", "values", "hourly", "tables", "networks"]),
     ],
 )
@@ -110,6 +115,14 @@ def test_a_subfolder_imports_none_of_those_after_it(folder, package, subfolders)
         )
         assert names
         assert [name for name in names if f"{name}.".startswith(later)] == []
+
+
+@pytest.mark.parametrize("folder", ["topology", "fault", "limited"])
+def test_the_steps_of_a_fault_know_nothing_of_what_puts_them_together(folder):
+    above = ("confia.engine.distribution.network.", "confia.engine.distribution.reliability.")
+    assert [
+        name for name in imported_under(f"app/engine/distribution/{folder}") if name.startswith(above)
+    ] == []
 
 
 def test_the_executors_know_no_kind_of_case():

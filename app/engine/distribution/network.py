@@ -1,69 +1,51 @@
-"""A circuit made ready for calculation."""
+"""A circuit made ready for calculation: its topology, its faults, and the way in which supply is restored."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from confia.engine.arrays import NONE
-from confia.engine.distribution.circuit import ANY, Components, LineLimits, Loads, Operation, Weather, Wiring
-from confia.engine.distribution.fault.faults import Faults, fault_sides, find_faults
+from confia.engine.distribution.circuit import RECLOSED
+from confia.engine.distribution.fault.faults import Faults, find_faults
+from confia.engine.distribution.fault.interruptions import Interruptions
+from confia.engine.distribution.fault.isolate import TripStage
 from confia.engine.distribution.fault.restore import Restoration
-from confia.engine.distribution.fault.trip import Trips
-from confia.engine.distribution.topology.backbone import Backbone
-from confia.engine.distribution.topology.layout import Layout
-from confia.engine.distribution.topology.sections import Sections, find_sections
-from confia.engine.distribution.topology.supply import Supply
-from confia.engine.distribution.topology.ties import Ties
+from confia.engine.distribution.fault.rule import RuleRestoration
+from confia.engine.distribution.limited.restoration import LimitedRestoration
+from confia.engine.distribution.topology.sectioned import SectionedCircuit
 
 
-@dataclass(frozen=True)
-class Network:
-    wiring: Wiring
-    supply: Supply
-    components: Components
-    loads: Loads
-    weather: Weather
-    operation: Operation
-    limits: LineLimits | None = None
-
+class Network(SectionedCircuit):
     @cached_property
-    def sections(self) -> Sections:
-        components = self.components
-        return find_sections(
-            self.supply, components.switching_h, components.protects, self.operation.ideal_loops
-        )
-
-    @cached_property
-    def layout(self) -> Layout:
-        tie = self.loads.tie
-        if not self.operation.transfer or not len(self.supply.tie):
-            tie = np.full_like(tie, NONE)
-        elif self.operation.any_tie:
-            tie = np.full_like(tie, ANY)
-        return Layout(self.supply, self.sections, self.loads, tie)
-
-    @cached_property
-    def ties(self) -> Ties:
-        return Ties(self.supply, self.sections, self.components, set(np.unique(self.layout.tie).tolist()))
-
-    @cached_property
-    def backbone(self) -> Backbone:
-        given, tie = self.components, self.supply.tie
-        failing = tie[given.rate_normal[tie] + given.rate_adverse[tie] + given.temporary_rate[tie] > 0]
-        sides = fault_sides(self.supply, self.sections, failing) if len(failing) else ()
-        return Backbone(self.sections, np.concatenate((self.ties.near, *sides)))
+    def faults(self) -> Faults:
+        return find_faults(self)
 
     @cached_property
     def restoration(self) -> Restoration:
-        return Restoration(self.sections, self.ties, self.layout, self.operation.load_scale)
+        """The one place where this choice is made."""
+        if LimitedRestoration.is_needed(self):
+            return LimitedRestoration(self, self.faults)
+        return RuleRestoration(self, self.faults)
 
-    @cached_property
-    def searched(self) -> list[Any]:
-        """Keeps the stages of the faults, where finding them takes a search."""
-        return []
+    def interruptions(self) -> Iterator[Interruptions]:
+        """Who is without supply after each single fault, and when."""
+        yield from self._ended_by_reclosing_or_reset()
+        yield from self.restoration.interruptions()
 
-    @cached_property
-    def faults(self) -> tuple[Faults, Trips]:
-        return find_faults(self.supply, self.backbone, self.components, self.weather)
+    def _ended_by_reclosing_or_reset(self) -> Iterator[Interruptions]:
+        """See "Temporary faults" in the method."""
+        faults, trips = self.faults, self.faults.trips
+        fuse_saver = trips.fuse_saver(faults.trip)
+
+        temporary = np.flatnonzero(faults.is_temporary)
+        trip = np.where(fuse_saver == NONE, faults.trip, fuse_saver)[temporary]
+        back_h = np.where(trips.protection.recloses[trip], RECLOSED, self.operation.reset_h)
+        yield TripStage(trips, temporary, trip, back_h).interruptions(self.layout)
+
+        # A recloser that tries to save a fuse from a permanent fault interrupts all below it, until the fuse
+        # blows all the same. The loads below the fuse have one interruption, which the fuse's trip gives.
+        in_vain = np.flatnonzero(~faults.is_temporary & (fuse_saver != NONE))
+        briefly = np.full(len(in_vain), RECLOSED)
+        yield TripStage(trips, in_vain, fuse_saver[in_vain], briefly).interruptions(self.layout)
+        yield TripStage(trips, in_vain, faults.trip[in_vain], briefly).interruptions(self.layout).taken_back()

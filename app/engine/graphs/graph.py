@@ -1,13 +1,20 @@
 """Graphs given as two arrays: edge k joins vertex one[k] to vertex other[k], both ways."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from confia.engine.arrays import NONE, Ints
 from confia.engine.graphs.forest import path_sums, roots
+from confia.engine.graphs.runs import Groups
 
 
 def connected_parts(count: int, one: Ints, other: Ints) -> Ints:
-    """For each vertex, the lowest that is joined to it."""
+    """For each of `count` vertices, the lowest that is joined to it.
+
+    >>> connected_parts(5, np.array([3, 4]), np.array([1, 3]))
+    array([0, 1, 2, 1, 1])
+    """
     part = np.arange(count)
     while len(one):
         np.minimum.at(part, np.maximum(one, other), np.minimum(one, other))
@@ -18,61 +25,88 @@ def connected_parts(count: int, one: Ints, other: Ints) -> Ints:
     return part
 
 
-def spanning_tree(count: int, one: Ints, other: Ints, tops: Ints) -> tuple[Ints, Ints]:
-    """Shortest routes from the `tops`: each vertex's parent, and the edge to it.
+class SpanningTree(NamedTuple):
+    """By vertex: the one before it, and the edge between them. A top is its own parent.
 
-    A top is its own parent, and what is not reached has NONE.
+    What is not reached has NONE for both.
     """
-    parent, edge = np.full((2, count), NONE)
+
+    parent: Ints
+    edge: Ints
+
+
+def spanning_tree(count: int, one: Ints, other: Ints, tops: Ints) -> SpanningTree:
+    """The shortest routes from the `tops`.
+
+    >>> spanning_tree(4, np.array([0, 2]), np.array([1, 1]), np.array([0]))
+    SpanningTree(parent=array([ 0,  0,  1, -1]), edge=array([-1,  0,  1, -1]))
+    """
     if np.bincount(np.append(other, tops)).max(initial=0) > 1:
         return _breadth_first(count, one, other, tops)
     # A radial circuit written from the source outwards is a tree already.
+    parent, edge = np.full((2, count), NONE)
     parent[other], edge[other], parent[tops] = one, np.arange(len(one)), tops
     is_top = np.zeros(count + 1, dtype=bool)
     is_top[tops] = True
     stranded = ~is_top[roots(np.append(parent, NONE))[:-1]]
     parent[stranded] = edge[stranded] = NONE
-    return parent, edge
+    return SpanningTree(parent, edge)
 
 
-def _breadth_first(count: int, one: Ints, other: Ints, tops: Ints) -> tuple[Ints, Ints]:
-    near = np.append(one, other)
-    order = np.argsort(near, kind="stable")
-    first = np.searchsorted(near[order], np.arange(count + 1)).tolist()
-    far, through = np.append(other, one)[order].tolist(), np.tile(np.arange(len(one)), 2)[order].tolist()
+def _breadth_first(count: int, one: Ints, other: Ints, tops: Ints) -> SpanningTree:
+    at_vertex = Groups(np.append(one, other), count)
+    first = at_vertex.first.tolist()
+    far_end = np.append(other, one)[at_vertex.positions].tolist()
+    through = np.tile(np.arange(len(one)), 2)[at_vertex.positions].tolist()
     parent, edge, reached = [NONE] * count, [NONE] * count, tops.tolist()
     for top in reached:
         parent[top] = top
     for vertex in reached:
         for at in range(first[vertex], first[vertex + 1]):
-            if parent[far[at]] == NONE:
-                parent[far[at]], edge[far[at]] = vertex, through[at]
-                reached.append(far[at])
-    return np.array(parent, dtype=np.intp), np.array(edge, dtype=np.intp)
+            if parent[far_end[at]] == NONE:
+                parent[far_end[at]], edge[far_end[at]] = vertex, through[at]
+                reached.append(far_end[at])
+    return SpanningTree(np.array(parent, dtype=np.intp), np.array(edge, dtype=np.intp))
 
 
-def blocks(parent: Ints, one: Ints, other: Ints) -> tuple[Ints, Ints, Ints]:
-    """The biconnected blocks that some further edges make in a tree whose root is 0.
+class Blocks(NamedTuple):
+    """A biconnected block is a group of loops that share edges. It is named after one of its vertices."""
 
-    Gives the block of the edge above each vertex (NONE if it is on no cycle) and that of each further edge.
-    Last, for each vertex, the nearest other one that lies on all its paths to the root.
+    # By vertex: the block of the edge to its parent; NONE if that edge is in no loop.
+    of_tree_edge: Ints
+    # By edge that closes a loop.
+    of_closing_edge: Ints
+    # By vertex: the nearest other one that lies on all its paths to the root.
+    dominator: Ints
+
+
+def blocks(parent: Ints, one: Ints, other: Ints) -> Blocks:
+    """The loops that some further edges close in a tree whose root is 0.
+
+    >>> found = blocks(np.array([0, 0, 1, 1]), np.array([2]), np.array([3]))
+    >>> found.of_tree_edge, found.dominator
+    (array([-1, -1,  2,  2]), array([0, 0, 1, 1]))
     """
     count = len(parent)
     depth = path_sums(parent, np.minimum(np.arange(count), 1.0))
-    edge, deep, shallow = count + np.arange(len(one)), one, other
-    cycles, members = [np.zeros(0, np.intp)], [np.zeros(0, np.intp)]
-    # Both ends of each further edge climb until they meet.
-    while len(going := np.flatnonzero(deep != shallow)):
-        edge, deep, shallow = edge[going], deep[going], shallow[going]
+    # Both ends of each closing edge climb until they meet. The edges that they pass are its loop.
+    closing, deep, shallow = np.arange(len(one)), one, other
+    loops, members = [np.zeros(0, np.intp)], [np.zeros(0, np.intp)]
+    while len(apart := np.flatnonzero(deep != shallow)):
+        closing, deep, shallow = closing[apart], deep[apart], shallow[apart]
         deep, shallow = np.where(depth[deep] < depth[shallow], (shallow, deep), (deep, shallow))
-        cycles.append(edge)
+        loops.append(closing)
         members.append(deep)
         deep = parent[deep]
     member = np.concatenate(members)
-    part = connected_parts(count + len(one), np.concatenate(cycles), member)
-    block, dominator = np.full(count, NONE), parent.copy()
+    # In this graph the tree edges, named by their lower vertices, come first, and then the closing edges.
+    part = connected_parts(count + len(one), count + np.concatenate(loops), member)
+    block = np.full(count, NONE)
     block[member] = part[member]
-    highest = np.full(count, np.iinfo(np.intp).max)
-    np.minimum.at(highest, block[member], depth[member].astype(np.intp) * count + parent[member])
-    dominator[member] = highest[block[member]] % count
-    return block, part[count:], dominator
+
+    least_depth = np.full(count, np.inf)
+    np.minimum.at(least_depth, block[member], depth[member])
+    highest = member[depth[member] == least_depth[block[member]]]
+    top_of_block = np.zeros(count, np.intp)
+    top_of_block[block[highest]] = parent[highest]
+    return Blocks(block, part[count:], np.where(block == NONE, parent, top_of_block[block]))

@@ -12,7 +12,7 @@ from confia.studies.distribution.arrays import network_of
 from confia.studies.distribution.explanation import explanation
 from confia.studies.distribution.lead import lead_of
 from confia.studies.distribution.limits.regulator import verdicts
-from confia.studies.distribution.limits.transfers import binding_limits, flow_warnings
+from confia.studies.distribution.limits.transfers import binding_limits, flow_warnings, search_transfers
 from confia.studies.distribution.load_points import load_point_result
 from confia.studies.distribution.options import MAX_OUTAGE
 from confia.studies.distribution.records.beside import beside_observed
@@ -24,6 +24,7 @@ from confia.studies.results import Result, ResultTable
 def expected_values(data: CheckedCase, options: Options, progress: Progress) -> Result:
     progress(None, message("Following each fault through the circuit"))
     network = network_of(data, options)
+    search_transfers(network, progress)
     customers, found = network.loads.customers.sum(), reliability(network)
     counted = np.flatnonzero(found.customer_interruptions + found.customer_momentaries + found.energy_kwh)
     columns = {
@@ -42,7 +43,7 @@ def expected_values(data: CheckedCase, options: Options, progress: Progress) -> 
     result = load_point_result(data, options, found.points, causes)
     limits = [
         *verdicts(data, options, found.points).tables(),
-        *binding_limits(data, network, found.points.unavailability_h),
+        *binding_limits(data, network),
     ]
     at = 1 if result.tables[0].key == "feeders" else 0
     result.tables[at:at] = limits

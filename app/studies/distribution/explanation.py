@@ -83,7 +83,7 @@ def _faults(data: CheckedCase, point: str, causes: list[Cause]) -> ResultTable:
             q.UNAVAILABILITY: [cause.rate * (cause.hours or 0) for cause in causes],
             _RESTORED: list(map(_restored_by, causes)),
             _OPENED: [cause.switching and listed(cause.switching.opened) for cause in causes],
-            _TIE: [cause.switching and listed(cause.switching.ties) for cause in causes],
+            _TIE: [cause.switching and listed(cause.switching.closed_ties) for cause in causes],
             q.MOMENTARY_RATE: [cause.momentary_rate for cause in causes],
             **({_STEPS: [_steps(cause, names) for cause in causes]} if any(c.steps for c in causes) else {}),
         },
@@ -110,7 +110,7 @@ def _steps(cause: Cause, names: list[str]) -> Term | None:
 def _restored_by(cause: Cause) -> Term:
     if cause.hours is None or cause.is_temporary:
         return _RECLOSING if cause.hours is None else _RESET
-    return _REPAIR if cause.switching is None else _TRANSFER if cause.switching.ties else _SWITCHING
+    return _REPAIR if cause.switching is None else _TRANSFER if cause.switching.closed_ties else _SWITCHING
 
 
 def _types(data: CheckedCase, causes: list[Cause]) -> list[str]:

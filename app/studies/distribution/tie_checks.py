@@ -7,10 +7,9 @@ import numpy as np
 from confia.engine.arrays import NONE, Flags, Ints
 from confia.engine.distribution.circuit import ANY
 from confia.engine.distribution.network import Network
-from confia.engine.distribution.topology.feeders import first_devices
-from confia.engine.distribution.topology.ties import Ties
+from confia.engine.distribution.topology.ties import find_links, first_devices
 from confia.engine.graphs.forest import nearest_marked
-from confia.engine.graphs.runs import run_sums
+from confia.engine.graphs.runs import Runs, covered
 from confia.locale import message
 from confia.model.problems import Problem
 from confia.model.validation import CheckedCase
@@ -35,8 +34,8 @@ def misdrawn_ties(data: CheckedCase) -> Iterator[Problem]:
 def unused_ties(data: CheckedCase, network: Network) -> Iterator[Problem]:
     if not network.wiring.is_tie.any():
         return
-    links, named = Ties(network.supply, network.sections, network.components, {ANY}), network.loads.tie
-    linking = {tie for ties in links.elements for tie in ties}
+    links, named = find_links(network.supply, network.sections, network.components, {ANY}), network.loads.tie
+    linking = {tie for ties in links.ties for tie in ties}
     supply, supplied = network.supply, network.supply.is_normal[network.supply.touched]
     touching, beyond = set(supply.tie[supplied].tolist()), set(supply.tie[~supplied].tolist())
     for tie in sorted(set(np.flatnonzero(network.wiring.is_tie).tolist()) - linking):
@@ -54,20 +53,20 @@ def unused_ties(data: CheckedCase, network: Network) -> Iterator[Problem]:
             count=len(unnamed),
         )
         yield data.problem("topology", unnamed[0], None, text, warning=True)
-    first, second = first_devices(network.sections, links.near, links.far)
+    first, second = first_devices(network.sections, links)
     yield from _left_out(data, network, second[(second != NONE) & (links.capacity_kva > 0)])
     if not network.supply.has_loops:
         yield from _never_helped(data, network, links.name[first != NONE], first[first != NONE])
 
 
-def _loads_in(network: Network, start: Ints, stop: Ints) -> Flags:
+def _loads_in(network: Network, columns: Runs) -> Flags:
     layout = network.layout
-    return layout.by_load(run_sums(start, stop, np.ones(len(start)), len(layout))) > 0
+    return layout.by_load(covered(*columns, len(layout)).astype(float)) > 0
 
 
 def _never_helped(data: CheckedCase, network: Network, tie: Ints, top: Ints) -> Iterator[Problem]:
     named, layout = network.loads.tie, network.layout
-    helped = _loads_in(network, layout.naming(tie, top), layout.naming(tie, network.sections.end[top]))
+    helped = _loads_in(network, layout.columns_naming(tie, top, network.sections.end[top]))
     useless = np.flatnonzero((named >= 0) & ~helped)
     _, first, counts = np.unique(named[useless], return_index=True, return_counts=True)
     for row, count in zip(useless[first].tolist(), counts.tolist(), strict=True):
@@ -82,7 +81,7 @@ def _never_helped(data: CheckedCase, network: Network, tie: Ints, top: Ints) -> 
 
 def _left_out(data: CheckedCase, network: Network, top: Ints) -> Iterator[Problem]:
     """A load's neighbours are those of its feeder that hang from the same zone of the trunk, or one above."""
-    names_none, sections, first = network.loads.tie == NONE, network.sections, network.layout.first
+    names_none, sections = network.loads.tie == NONE, network.sections
     if names_none.all() or not names_none.any():
         return
     trunk = nearest_marked(sections.parent, network.backbone.holds)
@@ -90,7 +89,7 @@ def _left_out(data: CheckedCase, network: Network, top: Ints) -> Iterator[Proble
     feeder = data.derived(feeders_of)[1]
     left_out = names_none & np.isin(feeder, feeder[~names_none])
     for heads in (top, zones):
-        left_out &= _loads_in(network, first[heads], first[sections.end[heads]])
+        left_out &= _loads_in(network, network.layout.columns(heads, sections.end[heads]))
     if len(rows := np.flatnonzero(left_out)):
         text = message(
             "This load names no tie, while its neighbours do and one could feed it (load points like it: "

@@ -51,7 +51,7 @@ def overlaps(i: Outages, j: Outages, weather: Weather) -> Iterator[tuple[Floats,
 
 def loaded_meshes(network: Network) -> Iterator[tuple[Mesh, list[int]]]:
     if network.supply.has_loops:
-        start, stop = network.layout.dominated(np.arange(len(network.supply.parent)))
+        start, stop = network.layout.columns_dominated_by(np.arange(len(network.supply.parent)))
         yield from meshes(network.supply, start < stop)
 
 
@@ -81,7 +81,7 @@ def _shared(
     normal, adverse, maintenance = (np.bincount(bundle, rate).astype(float) for rate in own[:3])
     bundles = Outages(normal, adverse, maintenance, own.repair_h[first], own.maintenance_h[first])
     of_side = Groups(keys // len(durations), len(sides))
-    start, stop = network.layout.dominated(np.array([beyond for beyond, _ in batch]))
+    start, stop = network.layout.columns_dominated_by(np.array([beyond for beyond, _ in batch]))
     for members in np.array_split(np.arange(len(side)), 1 + len(side) * len(durations) // _PAIRS_AT_ONCE):
         at, partner = of_side.of(side[members] ^ 1)
         at = members[at]

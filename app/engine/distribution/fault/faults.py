@@ -1,57 +1,80 @@
-"""All the single faults of a circuit, each with the trip that clears it."""
+"""All the single faults of a circuit, each with its rate, its place and the trip that clears it.
+
+An element's permanent and temporary faults are apart. Where its protection may fail to clear them, it has one
+fault for each trip that may do so in the end.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from confia.engine.arrays import Flags, Floats, Ints
-from confia.engine.distribution.circuit import Components, Weather
+from confia.engine.arrays import Flags, Floats, Ints, rows_of
 from confia.engine.distribution.fault.trip import Trips, find_trips
-from confia.engine.distribution.topology.backbone import Backbone
-from confia.engine.distribution.topology.sections import SUPPLY, Sections
-from confia.engine.distribution.topology.supply import Supply
+from confia.engine.distribution.topology.sectioned import SectionedCircuit
+from confia.engine.distribution.topology.sections import SUPPLY, FaultSides, fault_sides
+from confia.engine.graphs.graph import blocks
+
+# With no more feeders than this on any bus, it is quicker to follow each failed breaker over all of them.
+_FEW_FEEDERS = 32
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Faults:
-    """An element has one for each trip that may clear it, permanent and temporary apart."""
-
+    trips: Trips
+    # By fault.
     element: Ints
     is_temporary: Flags
-    # Its part of the element's faults, and their mean rate.
+    # Its part of the element's faults, and its mean rate.
     share: Floats
     rate: Floats
     trip: Ints
-    # The sections that it is in. They differ only for a failed device of the backbone.
-    one: Ints
-    other: Ints
+    sides: FaultSides
+
+    def __len__(self) -> int:
+        return len(self.rate)
 
 
-def fault_sides(supply: Supply, sections: Sections, element: Ints) -> tuple[Ints, Ints]:
-    """A failed device bounds nothing, so it is in the sections on both sides: the upper one first."""
-    one, other = sections.at_input.copy(), sections.at_output.copy()
-    tie, *ends = supply.tie_ends()
-    one[tie], other[tie] = (np.append(sections.at_output, SUPPLY)[end] for end in ends)
-    upper, lower = np.minimum(one, other)[element], np.maximum(one, other)[element]
-    return np.where(upper == SUPPLY, lower, upper), lower
+def find_faults(circuit: SectionedCircuit) -> Faults:
+    """The permanent ones first."""
+    components = circuit.components
+    permanent_rate = circuit.weather.mean_rate(components)
+    permanent, temporary = np.flatnonzero(permanent_rate), np.flatnonzero(components.temporary_rate)
+    element = np.append(permanent, temporary)
+    rate = np.append(permanent_rate[permanent], components.temporary_rate[temporary])
+    sides = fault_sides(circuit.supply, circuit.sections, element)
+
+    # What only a tie reaches does not fail.
+    supplied = np.flatnonzero(sides.upper != SUPPLY)
+    sides_that_matter = _sides_that_matter(circuit, rows_of(sides, supplied))
+    trips, first_trip = find_trips(circuit.backbone, components, sides_that_matter)
+    cleared = trips.clearings(first_trip)
+    origin = supplied[cleared.fault]
+    return Faults(
+        trips=trips,
+        element=element[origin],
+        is_temporary=origin >= len(permanent),
+        share=cleared.share,
+        rate=rate[origin] * cleared.share,
+        trip=cleared.trip,
+        sides=rows_of(sides_that_matter, cleared.fault),
+    )
 
 
-def find_faults(
-    supply: Supply, backbone: Backbone, components: Components, weather: Weather
-) -> tuple[Faults, Trips]:
-    count = len(supply.parent)
-    rates = weather.mean_rate(components)
-    if components.temporary_rate.any():
-        rates = np.append(rates, components.temporary_rate)
-    failing = np.flatnonzero(rates)
-    element = failing - count * (failing >= count)
-    one, other = fault_sides(supply, backbone.sections, element)
-    if not (supplied := one != SUPPLY).all():
-        failing, element, one, other = failing[supplied], element[supplied], one[supplied], other[supplied]
-    # A lateral has no supply but through its head, so it adds nothing to a fault there.
-    other = np.where(backbone.holds[other], other, one)
-    trips, first = find_trips(backbone, components, one, other)
-    place, trip, share = trips.shares(first)
-    if len(place) > len(first):
-        failing, element, one, other = failing[place], element[place], one[place], other[place]
-    return Faults(element, failing >= count, share, rates[failing] * share, trip, one, other), trips
+def _sides_that_matter(circuit: SectionedCircuit, sides: FaultSides) -> FaultSides:
+    """A failed device's lower side adds nothing if every supply there must come through its upper side.
+
+    That holds for the head of any lateral. It also holds for a feeder whose ties lead only to other feeders
+    of the same bus, so the failed breakers of all such feeders are followed as one fault, that of the bus.
+    """
+    sections, in_backbone = circuit.sections, circuit.backbone.holds
+    matters = in_backbone[sides.lower]
+    feeders_of_bus = np.bincount(sections.parent[in_backbone & (sections.parent != SUPPLY)])
+    if feeders_of_bus.max(initial=0) > _FEW_FEEDERS:
+        closing, links = sections.closing_loops, circuit.links
+        with_ties_closed = blocks(
+            sections.parent,
+            np.append(sections.devices.upper[closing], links.near[::2]),
+            np.append(sections.devices.lower[closing], links.far[::2]),
+        )
+        matters &= with_ties_closed.dominator[sides.lower] != sides.upper
+    return FaultSides(sides.upper, np.where(matters, sides.lower, sides.upper))

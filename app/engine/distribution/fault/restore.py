@@ -1,99 +1,79 @@
-"""Step 3, restore: when ties bring back what the faulted section cuts off from its source."""
+"""Step 3, restore: what every way of restoring supply must tell.
 
-from collections.abc import Iterator
+There are two: RuleRestoration, which is the method's rule, and LimitedRestoration, which searches for what
+ties, lines and voltages allow. `Network.restoration` chooses one, and all else asks it these questions.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
+from enum import IntEnum
 from typing import NamedTuple
 
-import numpy as np
+from confia.engine.arrays import Floats, Ints
+from confia.engine.distribution.fault.faults import Faults
+from confia.engine.distribution.fault.interruptions import Interruptions
+from confia.engine.distribution.fault.transfer import Schedule, SwitchingStep, switching_steps
+from confia.engine.distribution.topology.sectioned import SectionedCircuit
 
-from confia.engine.arrays import NONE, Floats, Ints
-from confia.engine.distribution.circuit import ANY
-from confia.engine.distribution.fault.capacity import LimitedTies
-from confia.engine.distribution.topology.backbone import Ends
-from confia.engine.distribution.topology.islands import FAULTED, LIVE, Islands
-from confia.engine.distribution.topology.layout import Layout
-from confia.engine.distribution.topology.sections import Sections
-from confia.engine.distribution.topology.ties import Ties
-from confia.engine.graphs.runs import Groups
+# Told how many faulted sections are done, and how many there are. It may raise an exception to stop the work.
+SearchProgress = Callable[[int, int], None]
 
 
-class Transfers(NamedTuple):
-    """In a case, a link feeds a run of columns from `since_h` until `until_h`."""
+class Switching(NamedTuple):
+    """The elements operated to bring one load back."""
 
-    case: Ints
-    link: Ints
-    start: Ints
-    stop: Ints
-    since_h: Floats
-    until_h: Floats
-    # The device opened to keep within the tie's capacity, or NONE.
-    opened: Ints
+    opened: tuple[int, ...]
+    # From the live network towards the load.
+    closed_ties: tuple[int, ...] = ()
 
 
-class Backfeeds(NamedTuple):
-    """In a case, a link leads into an island without supply from another, which may be LIVE."""
-
-    case: Ints
-    link: Ints
-    island: Ints
-    far_island: Ints
+class LimitKind(IntEnum):
+    CAPACITY, AMPACITY, VOLTAGE = range(3)
 
 
-class Restoration:
-    def __init__(self, sections: Sections, ties: Ties, layout: Layout, load_scale: float) -> None:
-        self.ties, self._layout = ties, layout
-        # Whether loads that may use any ties meet limits, so that they are left to a search.
-        self.is_limited = layout.has_any and bool(
-            ((ties.capacity_kva > 0) & (ties.capacity_kva < np.inf)).any()
-        )
-        self._ends = Ends(sections, ties.near)
-        self._limited = LimitedTies(sections, ties, layout, load_scale)
+class Limit(NamedTuple):
+    kind: LimitKind
+    # The tie, the line, or the load point with the lowest voltage.
+    element: int
 
-    def backfeeds(self, islands: Islands, until_h: Floats) -> Backfeeds:
-        """Those that can be closed before each case's time."""
-        case, link = islands.links(self._ends)
-        soon = np.flatnonzero(self.ties.closing_h[link] < until_h[case])
-        case, link = case[soon], link[soon]
-        near = islands.of(case, self.ties.near[link])
-        case, link, near = case[near > FAULTED], link[near > FAULTED], near[near > FAULTED]
-        far = islands.of(case, self.ties.far[link])
-        useful = np.flatnonzero((far != FAULTED) & (near != far))
-        return Backfeeds(case[useful], link[useful], near[useful], far[useful])
 
-    def transfers(self, islands: Islands, until_h: Floats) -> Iterator[Transfers]:
-        ties, found = self.ties, self.backfeeds(islands, until_h)
-        if not len(found.link):
-            return
-        named = np.flatnonzero((found.far_island == LIVE) & (ties.name[found.link] != NONE))
-        is_limited = self._limited.binds[found.link[named]]
-        case, link = found.case[named[is_limited]], found.link[named[is_limited]]
-        for step in self._limited.steps(case, link, islands.head(case, ties.near[link])):
-            yield Transfers(*step)
+class Loss(NamedTuple):
+    """In a year."""
 
-        named = named[~is_limited]
-        chained, ready_h = self.earliest(found, islands.count)
-        used = np.append(named, chained)
-        name = np.append(ties.name[found.link[named]], np.full(len(chained), ANY))
-        since_h = np.append(ties.closing_h[found.link[named]], ready_h)
-        island, case, *run = islands.runs()
-        at, piece = Groups(island, islands.count).of(found.island[used])
-        start, stop = (self._layout.naming(name[at], bound[piece]) for bound in run)
-        always, none = np.full(len(at), np.inf), np.full(len(at), NONE)
-        yield Transfers(case[piece], found.link[used[at]], start, stop, since_h[at], always, none)
+    customer_hours: float
+    energy_kwh: float
 
-    def earliest(self, found: Backfeeds, count: int) -> tuple[Ints, Floats]:
-        """For loads that may use any ties: the backfeed by which each island is first reached, and when."""
-        usable = np.flatnonzero(
-            np.isinf(self.ties.capacity_kva[found.link]) & self._layout.has_any & (not self.is_limited)
-        )
-        near, far, closing_h = (
-            found.island[usable],
-            found.far_island[usable],
-            self.ties.closing_h[found.link[usable]],
-        )
-        ready_h, way_in = np.full(count, np.inf), np.full(count, NONE)
-        ready_h[LIVE] = 0
-        while len(sooner := np.flatnonzero((hours := np.maximum(closing_h, ready_h[far])) < ready_h[near])):
-            np.minimum.at(ready_h, near[sooner], hours[sooner])
-            best = sooner[hours[sooner] == ready_h[near[sooner]]]
-            way_in[near[best]] = usable[best]
-        return way_in[way_in != NONE], ready_h[way_in != NONE]
+
+class Restoration(ABC):
+    # Whether it searches within limits: that is slow, and any fault may then matter to any device.
+    is_limited: bool
+
+    def __init__(self, circuit: SectionedCircuit, faults: Faults) -> None:
+        self._circuit, self._faults = circuit, faults
+
+    @abstractmethod
+    def prepare(self, progress: SearchProgress) -> None:
+        """Does now whatever is slow. Otherwise the first question does, and tells no progress."""
+
+    @abstractmethod
+    def interruptions(self) -> Iterator[Interruptions]:
+        """Those of every permanent fault, until switching, a tie or the repair ends them."""
+
+    @abstractmethod
+    def schedules(self, faults: Ints) -> Iterator[Schedule]:
+        """The transfers after these faults. A fault after which no tie could be closed may have none."""
+
+    @abstractmethod
+    def switching_for(self, load: int, back_h: Floats) -> dict[int, Switching]:
+        """By fault: what brings this load back, given by fault the time at which switching does, or NaN."""
+
+    @abstractmethod
+    def losses(self) -> dict[Limit, Loss]:
+        """What unlimited transfers would save. Limits that cause a loss together share it equally."""
+
+    def switching_steps(self, faults: Ints) -> dict[int, tuple[SwitchingStep, ...]]:
+        """By fault: all the devices that its transfers open and close, in the order of time."""
+        found: dict[int, tuple[SwitchingStep, ...]] = dict.fromkeys(faults.tolist(), ())
+        for schedule in self.schedules(faults):
+            found |= dict.fromkeys(schedule.fault.tolist(), tuple(switching_steps(self._circuit, schedule)))
+        return found

@@ -1,181 +1,196 @@
-"""Transfers within limits over the whole time of each fault. A load that is back is not dropped again."""
+"""The transfers over the whole time of a fault that leave the fewest customer hours without supply.
+
+A new transfer is sought at each switching time, when a device or a tie becomes ready. A load that is back is
+not dropped again, so what is quickest to restore may take the room that more customers could have had later.
+Besides taking all that each time allows, the search therefore looks ahead: it finds the best transfer of a
+later time as if nothing had been done before, and until then makes only parts of that one.
+"""
 
 from collections.abc import Iterator
-from functools import cache
+from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from confia.engine.arrays import NONE, Floats, Ints
-from confia.engine.distribution.fault.isolate import BackboneStage
-from confia.engine.distribution.limited.area import NO_TRANSFER, Area, Load, Outage, Transfer
-from confia.engine.distribution.limited.loadflow import Buses, Feeders
+from confia.engine.arrays import Ints
+from confia.engine.distribution.fault.restore import Limit
+from confia.engine.distribution.fault.transfer import NO_TRANSFER, Outage, Step, Transfer
+from confia.engine.distribution.limited.area import OutageArea
+from confia.engine.distribution.limited.configuration import RadialConfiguration
+from confia.engine.distribution.limited.greedy import Greedy
 from confia.engine.distribution.limited.search import Search
-from confia.engine.distribution.limited.violations import Limit, LineCheck
-from confia.engine.distribution.network import Network
-from confia.engine.distribution.topology.islands import Islands
-from confia.engine.graphs.runs import positions, spans
+from confia.engine.distribution.limited.single_tie import SingleTieGreedy, TieTree
+from confia.engine.distribution.limited.violations import FlowCheck, FlowChecks
+from confia.engine.distribution.topology.sectioned import SectionedCircuit
+from confia.engine.graphs.runs import positions
 
-# Besides taking what each moment allows, the search plans ahead for so many later moments.
+# So many later switching times are tried as goals, spread from the second to the last.
 _LOOKS_AHEAD = 3
+# Below this many groups, making a TieTree takes longer than it saves.
+_LARGE_AREA = 100
+# The areas and load flows of one fault are used again while its schedule is sought.
+_KEPT = 16
+# A smaller customer weight is rounding error.
+_NEGLIGIBLE = 1e-9
 
 
-class Moment(NamedTuple):
-    """When a device or a tie becomes ready."""
-
+class SwitchingTime(NamedTuple):
     at_h: float
     outage: Outage
 
 
-class Step(NamedTuple):
-    moment: Moment
-    transfer: Transfer
-    worth: float
-    # What unlimited ties would restore besides, and the limits that stand in the way.
-    lost: Load = Load()
-    obstacles: frozenset[Limit] = frozenset()
+class Shortfall(NamedTuple):
+    """What unlimited ties would restore besides, and the limits that stand in the way."""
+
+    customers: float
+    kw: float
+    limits: frozenset[Limit]
 
 
-class Schedule(NamedTuple):
-    """For faults that share their sections, and stay joined to them until `end_h`."""
+@dataclass(frozen=True)
+class SearchedStep(Step):
+    # Of the loads that its transfer feeds.
+    customer_weight: float
+    shortfall: Shortfall | None = None
 
-    fault: Ints
-    end_h: float
-    steps: list[Step]
 
-    @property
-    def periods(self) -> Iterator[tuple[Step, float, float]]:
-        starts = [step.moment.at_h for step in self.steps]
-        return zip(self.steps, starts, [*starts[1:], self.end_h], strict=False)
+class Period(NamedTuple):
+    step: SearchedStep
+    since_h: float
+    until_h: float
+
+
+def periods(steps: list[SearchedStep], end_h: float) -> list[Period]:
+    """Each step holds until the next."""
+    times = [*(step.at_h for step in steps), end_h]
+    return list(map(Period, steps, times, times[1:]))
 
 
 class Scheduler:
-    """Is shown the stages of isolation in their order, and then plans."""
+    def __init__(self, circuit: SectionedCircuit) -> None:
+        self._circuit = circuit
+        self._flow_checks = None if circuit.limits is None else FlowChecks(circuit, circuit.limits)
+        # Faults with different repair times share their first steps.
+        self._steps: dict[tuple[SwitchingTime, bytes], SearchedStep] = {}
+        self._area = lru_cache(_KEPT)(self._new_area)
+        self._tie_tree = lru_cache(_KEPT)(TieTree)
+        self._flow_check = lru_cache(_KEPT)(self._new_flow_check)
 
-    def __init__(self, network: Network) -> None:
-        self._network = network
-        # Each history is one outage, and the history before it. By fault: its latest, and its end.
-        self._histories: list[tuple[Outage, int]] = []
-        count = len(network.faults[0].rate)
-        self._history, self._end_h = np.full(count, NONE), np.zeros(count)
-        limits = network.limits
-        self._buses = buses = limits and Buses(network.supply, network.sections, network.loads, limits)
-        self._feeders = cache(lambda heads: buses and Feeders(buses, np.array(heads, dtype=np.intp)))
-        self._steps: dict[tuple[int, float, bytes], Step] = {}
+    def best_steps(self, outages: list[Outage], end_h: float) -> list[SearchedStep]:
+        """For a fault that has these outages in turn. It is empty if no tie can be closed in time."""
+        times = list(self._switching_times(outages, end_h))
+        choices = [self._taking_all(times, [])]
+        if any(step.shortfall for step in choices[0]):
+            goals = np.linspace(len(times) - 1, 1, min(_LOOKS_AHEAD, len(times) - 1), dtype=int)
+            choices += [self._aiming_at(times, goal) for goal in np.unique(goals).tolist()]
 
-    def follow(self, stage: BackboneStage, islands: Islands) -> None:
-        stride, count = self._network.backbone.stride, len(stage.since_h)
-        _, case, start, stop = islands.runs()
-        run, section = spans(start, stop)
-        cut_off = np.split(section, np.searchsorted(case[run], np.arange(1, count)))
-        faulted = np.split(
-            stage.faulted % stride, np.searchsorted(stage.faulted // stride, np.arange(1, count))
-        )
-        before = np.empty(count, np.intp)
-        before[stage.case] = self._history[stage.fault]
-        self._history[stage.fault], self._end_h[stage.fault] = len(self._histories) + stage.case, stage.end_h
-        self._histories += zip(
-            map(Outage, stage.since_h.tolist(), faulted, cut_off), before.tolist(), strict=True
-        )
+        def weighted_hours_restored(steps: list[SearchedStep]) -> float:
+            return sum(step.customer_weight * (until - since) for step, since, until in periods(steps, end_h))
 
-    def schedules(self) -> Iterator[Schedule]:
-        fault = np.flatnonzero(self._history != NONE)
-        keys, kind = np.unique(self._history[fault] + 1j * self._end_h[fault], return_inverse=True)
-        alike = np.split(fault[np.argsort(kind, kind="stable")], np.cumsum(np.bincount(kind))[:-1])
-        for key, faults in zip(keys.tolist(), alike, strict=False):
-            if moments := list(self._moments(int(key.real), key.imag)):
-                yield self._best(Schedule(faults, key.imag, []), moments)
+        # Rounded, so that of equally good ones the first wins.
+        return max(choices, key=lambda steps: round(weighted_hours_restored(steps), 9))
 
-    def _links(self, outage: Outage) -> Ints:
-        ties = self._network.ties
-        return np.flatnonzero((positions(outage.cut_off, ties.near) != NONE) & (ties.capacity_kva > 0))
+    def _links_into(self, outage: Outage) -> Ints:
+        links = self._circuit.links
+        return np.flatnonzero((positions(outage.cut_off, links.near) >= 0) & (links.capacity_kva > 0))
 
-    def _moments(self, history: int, until_h: float) -> Iterator[Moment]:
-        outages: list[Outage] = []
-        while history != NONE:
-            outage, history = self._histories[history]
-            outages.insert(0, outage)
-        opens_h, is_ready = self._network.sections.devices.switching_h, False
-        for outage, end_h in zip(outages, [*(each.since_h for each in outages[1:]), until_h], strict=True):
-            closing_h = self._network.ties.closing_h[self._links(outage)]
-            # Once a tie has been closed, every later stage may end what it feeds.
-            first_h = outage.since_h if is_ready else max(outage.since_h, closing_h.min(initial=np.inf))
-            loops_h = opens_h[self._network.sections.closing_loops]
-            hours = np.unique(np.concatenate(([first_h], closing_h, opens_h[outage.cut_off], loops_h)))
-            for at_h in hours[(first_h <= hours) & (hours < end_h)].tolist():
-                is_ready = True
-                yield Moment(at_h, outage)
+    def _switching_times(self, outages: list[Outage], end_h: float) -> Iterator[SwitchingTime]:
+        """From when the first tie can be closed. After that, each new outage may change what it feeds."""
+        sections, has_begun = self._circuit.sections, False
+        ends_h = [*(later.since_h for later in outages[1:]), end_h]
+        for outage, until_h in zip(outages, ends_h, strict=True):
+            closing_h = self._circuit.links.closing_h[self._links_into(outage)]
+            opening_h = sections.devices.switching_h[np.append(outage.cut_off, sections.closing_loops)]
+            first_h = outage.since_h if has_begun else max(outage.since_h, closing_h.min(initial=np.inf))
+            hours = np.unique(np.concatenate(([first_h], closing_h, opening_h)))
+            for at_h in hours[(first_h <= hours) & (hours < until_h)].tolist():
+                has_begun = True
+                yield SwitchingTime(at_h, outage)
 
-    def _best(self, schedule: Schedule, moments: list[Moment]) -> Schedule:
-        """What is quickest to restore may take the room that more customers could have had later."""
-        choices = [schedule._replace(steps=self._onward(moments, []))]
-        if any(step.lost.worth for step in choices[0].steps):
-            for at in sorted(
-                set(np.linspace(len(moments) - 1, 1, min(_LOOKS_AHEAD, len(moments) - 1), dtype=int))
-            ):
-                goal = self._step(moments[at], NO_TRANSFER)
-                steps = [*self._onward(moments[:at], [], goal.transfer), goal]
-                choices.append(schedule._replace(steps=self._onward(moments[at + 1 :], steps)))
-        return max(choices, key=lambda each: round(sum(s.worth * (b - a) for s, a, b in each.periods), 9))
+    def _aiming_at(self, times: list[SwitchingTime], goal: int) -> list[SearchedStep]:
+        at_goal = self._step(times[goal], NO_TRANSFER)
+        on_the_way = self._taking_all(times[:goal], [], within=at_goal.transfer)
+        return self._taking_all(times[goal + 1 :], [*on_the_way, at_goal])
 
-    def _onward(self, moments: list[Moment], steps: list[Step], within: Transfer | None = None) -> list[Step]:
-        for moment in moments:
+    def _taking_all(
+        self, times: list[SwitchingTime], done: list[SearchedStep], within: Transfer | None = None
+    ) -> list[SearchedStep]:
+        """Goes on from the steps that are done, restoring at each time as much as it allows."""
+        steps = done.copy()
+        for time in times:
             start = steps[-1].transfer if steps else NO_TRANSFER
-            if (
-                steps
-                and steps[-1].moment.outage is moment.outage
-                and len(start.sections) == len(moment.outage.cut_off)
-            ):
-                continue
-            steps = [*steps, self._step(moment, start, within)]
+            is_same_outage = bool(steps) and steps[-1].outage is time.outage
+            if not (is_same_outage and len(start.sections) == len(time.outage.cut_off)):
+                steps.append(
+                    self._step(time, start) if within is None else self._searched(time, start, within)
+                )
         return steps
 
-    def _step(self, moment: Moment, start: Transfer, within: Transfer | None = None) -> Step:
-        if within is not None:
-            return self._search(moment, start, within)
-        key = id(moment.outage), moment.at_h, b"".join(each.tobytes() for each in start)
+    def _step(self, time: SwitchingTime, start: Transfer) -> SearchedStep:
+        key = time, start.key
         if key not in self._steps:
-            self._steps[key] = self._search(moment, start, None)
+            self._steps[key] = self._searched(time, start, None)
         return self._steps[key]
 
-    def _search(self, moment: Moment, start: Transfer, within: Transfer | None) -> Step:
-        network, (at_h, outage) = self._network, moment
-        links = self._links(outage)
-        if not len(links):
-            return Step(moment, NO_TRANSFER, 0)
-        conditions = network.ties, self._capacities(outage, links), self._line_check(outage, links), start
+    def _searched(self, time: SwitchingTime, start: Transfer, within: Transfer | None) -> SearchedStep:
+        if not len(self._links_into(time.outage)):
+            return SearchedStep(*time, NO_TRANSFER, 0)
         # Most often, whole islands can be taken.
         if within is None and not len(start.sections):
-            islands = Area(network, outage, links, at_h, divided=False)
-            if found := Search(islands, *conditions).within_limits():
-                return Step(moment, found.transfer(), found.worth)
-        area = Area(network, outage, links, at_h, divided=True)
-        search = Search(area, *conditions, within)
+            of_islands = self._search(time, self._area(time, split=False), start, None)
+            if of_islands.all_fits():
+                return SearchedStep(
+                    *time, of_islands.unlimited.transfer, of_islands.unlimited.customer_weight
+                )
+        area = self._area(time, split=True)
+        search = self._search(time, area, start, within)
         found = search.best()
-        whole = search if within is None else Search(area, *conditions)
-        lost = whole.lost(found)
-        obstacles = frozenset(search.obstacles(found) if lost.worth > 1e-9 else ())
-        return Step(moment, found.transfer(), found.worth, lost if lost.worth > 1e-9 else Load(), obstacles)
+        unlimited = search.unlimited if within is None else self._greedy(area, start, None).configuration({})
+        return SearchedStep(
+            *time, found.transfer, found.customer_weight, _shortfall(search, found, unlimited)
+        )
 
-    def _capacities(self, outage: Outage, links: Ints) -> dict[int, float]:
-        """Less the room of the loads that name a tie, where those follow their own rule."""
-        network, layout = self._network, self._network.layout
-        load = layout.load[spans(layout.first[outage.cut_off], layout.first[outage.cut_off + 1])[1]]
-        kva: Floats = network.loads.mean_kva[load] * network.operation.load_scale * (network.limits is None)
-        capacity = network.components.capacity_kva
-        ties = {
-            tie for link in links.tolist() for tie in network.ties.elements[link] if capacity[tie] < np.inf
-        }
-        return {tie: max(capacity[tie] - kva[layout.tie[load] == tie].sum(), 0) for tie in ties}
+    def _search(
+        self, time: SwitchingTime, area: OutageArea, start: Transfer, within: Transfer | None
+    ) -> Search:
+        greedy, flows = self._greedy(area, start, within), self._flow_check(time.outage)
+        return Search(area, greedy, self._tie_capacities(time.outage), flows, start)
 
-    def _line_check(self, outage: Outage, links: Ints) -> LineCheck | None:
-        if not (buses := self._buses):
-            return None
-        ties = self._network.ties
-        nodes = buses.at_output[np.append(ties.near_element[links], ties.far_element[links])]
-        touched = np.append(nodes, np.flatnonzero(positions(outage.cut_off, buses.section) != NONE))
-        if buses.loop_ends.size:
-            touched = np.append(touched, buses.loop_ends)
-        feeders = self._feeders(tuple(sorted(set(buses.feeder[touched].tolist()) - {0})))
-        assert feeders
-        return LineCheck(self._network, buses, feeders, outage)
+    def _greedy(self, area: OutageArea, start: Transfer, within: Transfer | None) -> Greedy:
+        if len(area) > _LARGE_AREA and TieTree.suits(area):
+            tree = self._tie_tree(area)
+            if tree.could_make(start) and (within is None or tree.could_make(within)):
+                return SingleTieGreedy(tree, start, within)
+        return Greedy(area, start, within)
+
+    def _new_area(self, time: SwitchingTime, *, split: bool) -> OutageArea:
+        return OutageArea(self._circuit, time.outage, self._links_into(time.outage), time.at_h, split=split)
+
+    def _new_flow_check(self, outage: Outage) -> FlowCheck | None:
+        return self._flow_checks.of(outage, self._links_into(outage)) if self._flow_checks else None
+
+    def _tie_capacities(self, outage: Outage) -> dict[int, float]:
+        """By element, for the ties that have one."""
+        circuit, capacity = self._circuit, self._circuit.components.capacity_kva
+        ties = (tie for link in self._links_into(outage).tolist() for tie in circuit.links.ties[link])
+        room = {tie: float(capacity[tie]) for tie in ties if capacity[tie] < np.inf}
+        if circuit.limits is None:
+            # The loads that name a tie follow the method's rule, and the search gets the room that they
+            # leave.
+            load = circuit.layout.loads_in(outage.cut_off).found
+            kva = circuit.loads.mean_kva[load] * circuit.operation.load_scale
+            return {tie: max(room[tie] - kva[circuit.layout.tie[load] == tie].sum(), 0) for tie in room}
+        return room
+
+
+def _shortfall(
+    search: Search, found: RadialConfiguration, unlimited: RadialConfiguration
+) -> Shortfall | None:
+    if unlimited.customer_weight - found.customer_weight <= _NEGLIGIBLE:
+        return None
+    return Shortfall(
+        customers=max(unlimited.demand.customers.sum() - found.demand.customers.sum(), 0),
+        kw=max(unlimited.demand.kw.sum() - found.demand.kw.sum(), 0),
+        limits=frozenset(search.binding_limits(found)),
+    )

@@ -1,204 +1,128 @@
-"""The transfer that restores most customers of an area at one moment.
+"""The configuration that restores most customers of an outage area at one time, within all the limits.
 
-Ties first take groups greedily. Where a load flow finds a violation, the ties that cause it are given a lower
-capacity, and take again. Branch and bound then improves on that within a fixed effort, which is enough to try
-every arrangement of a small area.
+1. Ties take groups greedily, within their capacities.
+2. Where a load flow finds a violation, what causes it is given a lower capacity, and the ties take again.
+3. If some rounds of that do not cure it, the groups that were taken last are given up.
+4. Branch and bound looks for something better.
 """
-
-from collections.abc import Callable
-from heapq import heappop, heappush
 
 import numpy as np
 
-from confia.engine.arrays import NONE
-from confia.engine.distribution.circuit import ANY
-from confia.engine.distribution.fault.capacity import SLACK
-from confia.engine.distribution.limited.area import LIVE, Area, Load, Transfer, Way
-from confia.engine.distribution.limited.arrangement import Arrangement, Capacities
-from confia.engine.distribution.limited.violations import Kind, Limit, LineCheck, Violation
-from confia.engine.distribution.topology.ties import Ties
+from confia.engine.distribution.fault.named_capacity import SLACK
+from confia.engine.distribution.fault.restore import Limit, LimitKind
+from confia.engine.distribution.fault.transfer import Transfer
+from confia.engine.distribution.limited.area import Capacities, OutageArea
+from confia.engine.distribution.limited.branch_and_bound import BranchAndBound
+from confia.engine.distribution.limited.configuration import RadialConfiguration
+from confia.engine.distribution.limited.greedy import Greedy
+from confia.engine.distribution.limited.violations import FlowCheck, Violation
 
-# Counted in groups visited; a load flow counts as some more for each of its nodes.
-_EFFORT, _SMALL_AREA = 120_000, 40
+# With no more groups than this, branch and bound starts afresh. In a larger area it only adds to what was
+# found.
+_SMALL_AREA = 40
+_EFFORT_IN_SMALL_AREA, _EFFORT_IN_LARGE_AREA = 120_000, 30_000
+# That of a load flow, and of each of its nodes.
+_EFFORT_OF_A_FLOW, _EFFORT_OF_A_NODE = 100, 8
 _MOST_RELIEFS = 6
-_BETTER = 1e-9
+# A relief takes off at least a little, or it might change nothing.
+_MOST_SHARE_KEPT = 0.98
 
 
 class Search:
     def __init__(
         self,
-        area: Area,
-        ties: Ties,
-        capacities: Capacities,
-        lines: LineCheck | None,
+        area: OutageArea,
+        greedy: Greedy,
+        tie_kva: dict[int, float],
+        flows: FlowCheck | None,
         start: Transfer,
-        within: Transfer | None = None,
     ) -> None:
-        """All that `start` feeds stays fed. With `within`, only a part of that transfer may be made."""
-        self._area, self._ties, self._given, self._lines, self._start = area, ties, capacities, lines, start
-        self._within = within and area.of_groups(within)
-        self._capacities = dict(capacities)
-        # What each lowered capacity stands for.
+        """`tie_kva` has the capacities of the ties, by element. All that `start` feeds stays fed."""
+        self._area, self._greedy, self._flows, self._start = area, greedy, flows, start
+        self._given: Capacities = {area.bottleneck_of_tie(tie): kva for tie, kva in tie_kva.items()}
+        # The same, with the reliefs; and by bottleneck, the limit that its relief stands for.
+        self._relieved = dict(self._given)
         self._reasons: dict[int, Limit] = {}
-        self._effort = 0
-        self.unlimited = self._greedy({}, by_turns=False)
+        self.unlimited = greedy.configuration({})
 
-    def within_limits(self) -> Arrangement | None:
-        """`unlimited`, if that breaks none."""
-        fits = all(kva <= self._given.get(tie, np.inf) * SLACK for tie, kva in self.unlimited.carried.items())
-        self._found = self._violations(self.unlimited) if fits else []
-        return self.unlimited if fits and not self._found else None
+    def _exceeds_a_capacity(self, found: RadialConfiguration) -> bool:
+        return any(kva > self._given.get(tie, np.inf) * SLACK for tie, kva in found.kva_of_ties().items())
 
-    def best(self) -> Arrangement:
-        if self.within_limits():
-            return self.unlimited
-        found, violations, is_small = self.unlimited, self._found, len(self._area) <= _SMALL_AREA
-        for _ in range(_MOST_RELIEFS):
-            self._relieve(found, violations)
-            several = len(self._area.ways[LIVE]) > 1
-            trials = (self._greedy(self._capacities, by_turns) for by_turns in {False, several})
-            found = max(trials, key=lambda each: each.worth)
-            if is_small and not self._reasons:
-                # No flow has objected yet, so the capacities may be all that binds.
-                found = self._bettered(found, self._start, _EFFORT, with_flows=False)
-            if not (violations := self._violations(found)):
-                break
-        else:
-            self._relieve(found, violations)
-            self._back_off(found)
-        if not self._reasons:
-            return found
-        return self._bettered(
-            found, self._start if is_small else found.transfer(), _EFFORT // (1 if is_small else 4)
-        )
-
-    def _bettered(
-        self, found: Arrangement, start: Transfer, effort: int, with_flows: bool = True
-    ) -> Arrangement:
-        self._best, self._effort = (found.transfer(), found.worth), effort
-        arrangement = self._arranged(start, self._given)
-        self._branch(arrangement, arrangement.frontier(), with_flows)
-        return self._arranged(self._best[0], self._capacities)
-
-    def obstacles(self, found: Arrangement) -> set[Limit]:
-        """The limits that keep an arrangement from growing."""
-        found, keys = self._arranged(found.transfer(), self._capacities), set()
-        # A group without load hides what is behind it.
-        waiting = found.frontier()
-        for way in (way for way in waiting if way.target not in found.feeds):
-            feed = found.feed_by(way)
-            keys.add(found.obstacle(feed))
-            if not feed.kva:
-                found.add(feed)
-                waiting += found.onward(way.target)
-        limits = {self._reasons.get(key, Limit(Kind.CAPACITY, key)) for key in keys if key is not None}
-        return limits or set(self._reasons.values())
-
-    def lost(self, found: Arrangement) -> Load:
-        return Load(*np.maximum(np.subtract(self.unlimited.restored(), found.restored()), 0))
-
-    def _arranged(self, transfer: Transfer, capacities: Capacities) -> Arrangement:
-        arrangement = Arrangement(self._area, self._ties, capacities)
-        if len(transfer.sections):
-            arrangement.repeat(transfer)
-        return arrangement
-
-    def _take(self, arrangement: Arrangement, way: Way) -> bool:
-        if way.target in arrangement.feeds or (self._within and not arrangement.follows(way, self._within)):
-            return False
-        feed = arrangement.feed_by(way, self._within[way.target][1] if self._within else None)
-        if fits := arrangement.obstacle(feed) is None:
-            arrangement.add(feed)
-        return fits
-
-    def _greedy(self, capacities: Capacities, by_turns: bool) -> Arrangement:
-        """The strongest tie takes all that it can, and then the next; or they take turns, by the room that
-        each has left. Ties are put in a chain only for what none reaches by itself."""
-        found, ties = self._arranged(self._start, capacities), self._ties
-        named = [each for loads in self._area.loads for each in loads.items() if each[0] != ANY]
-        strength = {
-            way.link: (
-                sum(load.worth for name, load in named if name == ties.name[way.link]),
-                min(capacities.get(tie, np.inf) for tie in ties.elements[way.link]),
-                -ties.closing_h[way.link],
-            )
-            for way in self._area.ways[LIVE]
-        }
-
-        def room(entry: int) -> tuple[float, float]:
-            carried = found.carried.get(ties.elements[entry][0], 0)
-            return strength[entry][1] - carried, -carried
-
-        rank: Callable[[int], tuple[float, ...]] = room if by_turns else strength.__getitem__
-        for in_chains in (False, True):
-            waiting: dict[int, list[Way]] = {}
-            for way in found.frontier():
-                entry = way.link if way.source == LIVE else found.feeds[way.source].entry
-                waiting.setdefault(entry, []).append(way)
-            while waiting:
-                ways = waiting[entry := max(waiting, key=rank)]
-                way = heappop(ways)
-                if (in_chains or way.link == NONE or way.source == LIVE) and self._take(found, way):
-                    for onward in found.onward(way.target):
-                        heappush(ways, onward)
-                if not ways:
-                    del waiting[entry]
-        return found
-
-    def _violations(self, found: Arrangement) -> list[Violation]:
-        if self._lines is None or not found.worth:
+    def _violations(self, found: RadialConfiguration) -> list[Violation]:
+        if self._flows is None or not found.customer_weight:
             return []
-        self._effort -= 100 + 8 * self._lines.size
-        return self._lines.violations(found.transfer(), {f.link: f.entry for f in found.feeds.values()})
+        return self._flows.violations(found.transfer, found.entry_of_link)
 
-    def _relieve(self, found: Arrangement, violations: list[Violation]) -> None:
-        kva = found.beyond("kva")
-        for limit, share, entries, section in violations:
-            ties = [self._ties.elements[entry][0] for entry in entries]
-            carried = {tie: found.carried[tie] for tie in ties}
-            if not entries:
-                group = int(self._area.group[np.searchsorted(self._area.sections, section)])
-                carried = {-1 - group: kva[group]}
-            for key, load in carried.items():
-                if (lowered := load * min(max(share, 0), 0.98)) < self._capacities.get(key, np.inf):
-                    self._capacities[key], self._reasons[key] = lowered, limit
+    def all_fits(self) -> bool:
+        return not self._exceeds_a_capacity(self.unlimited) and not self._violations(self.unlimited)
 
-    def _back_off(self, found: Arrangement) -> None:
-        """Gives up the groups that were taken last, by bisection."""
-        feeds = list(found.feeds.values())
-        sound, unsound = len(self._arranged(self._start, {}).feeds), len(feeds)
-        while True:
-            middle = (sound + unsound) // 2
-            while len(found.feeds) > middle:
-                found.undo()
-            for feed in feeds[len(found.feeds) : middle]:
-                found.add(feed)
-            if middle == sound:
-                return
-            sound, unsound = (sound, middle) if self._violations(found) else (middle, unsound)
+    def best(self) -> RadialConfiguration:
+        if self.all_fits():
+            return self.unlimited
+        if not self._exceeds_a_capacity(self.unlimited):
+            self._relieve(self.unlimited)
+        for _ in range(_MOST_RELIEFS):
+            found = self._within_capacities()
+            if not self._violations(found):
+                break
+            self._relieve(found)
+        else:
+            found = self._backed_off(found)
+        # Lowered capacities are only a guess at what the flows allow.
+        return self._improved_by_flows(found) if self._reasons else found
 
-    def _branch(self, found: Arrangement, frontier: list[Way], with_flows: bool) -> None:
-        if found.worth > self._best[1] + _BETTER:
-            self._best = found.transfer(), found.worth
-        for at, way in enumerate(frontier):
-            if (
-                self._effort < 0
-                or found.worth + self._reachable(found, frontier[at:]) < self._best[1] + _BETTER
-            ):
-                return
-            if self._take(found, way):
-                if not (with_flows and found.feeds[way.target].kva and self._violations(found)):
-                    self._branch(found, sorted((*found.onward(way.target), *frontier[at + 1 :])), with_flows)
-                found.undo()
+    def _within_capacities(self) -> RadialConfiguration:
+        trials = [self._greedy.configuration(self._relieved)]
+        if self._area.entry_count > 1:
+            trials.append(self._greedy.configuration(self._relieved, by_turns=True))
+        found = max(trials, key=lambda each: each.customer_weight)
+        if len(self._area) > _SMALL_AREA or self._reasons:
+            return found
+        # No flow has objected yet, so the capacities may be all that binds.
+        base = self._greedy.repeating(self._start)
+        return BranchAndBound(self._greedy, self._given).improve(found, base, _EFFORT_IN_SMALL_AREA)
 
-    def _reachable(self, found: Arrangement, frontier: list[Way]) -> float:
-        """The worth of all that could still be fed, were there no limits."""
-        waiting = list({way.target for way in frontier}.difference(found.feeds))
-        seen = {*waiting, *found.feeds}
-        for group in waiting:
-            for way in self._area.ways[group]:
-                if way.target not in seen:
-                    seen.add(way.target)
-                    waiting.append(way.target)
-        self._effort -= 5 + len(waiting)
-        return sum(load.worth for group in waiting for load in self._area.loads[group].values())
+    def _relieve(self, found: RadialConfiguration) -> None:
+        """Lowers the capacity of the entries that cause each violation, or of the group that it is in."""
+        violations, kva_of_ties = self._violations(found), found.kva_of_ties()
+        groups = self._area.group_of(np.array([each.section for each in violations], dtype=np.intp)).tolist()
+        for violation, group in zip(violations, groups, strict=True):
+            first_ties = [self._area.tie_bottlenecks(entry)[0] for entry in violation.entries]
+            carried = {tie: kva_of_ties[tie] for tie in first_ties} or {
+                group: float(found.kva_into_group[group])
+            }
+            share = min(max(violation.share, 0), _MOST_SHARE_KEPT)
+            for bottleneck, kva in carried.items():
+                if kva * share < self._relieved.get(bottleneck, np.inf):
+                    self._relieved[bottleneck], self._reasons[bottleneck] = kva * share, violation.limit
+
+    def _backed_off(self, found: RadialConfiguration) -> RadialConfiguration:
+        """As many of its first groups as pass the load flow, by bisection."""
+        passing, failing = len(self._greedy.repeating(self._start)), len(found)
+        while failing - passing > 1:
+            middle = (passing + failing) // 2
+            if self._violations(found.first(middle)):
+                failing = middle
+            else:
+                passing = middle
+        return found.first(passing)
+
+    def _improved_by_flows(self, found: RadialConfiguration) -> RadialConfiguration:
+        assert self._flows
+        search = BranchAndBound(
+            self._greedy,
+            self._given,
+            breaks_limits=lambda each: bool(self._violations(each)),
+            effort_of_a_check=_EFFORT_OF_A_FLOW + _EFFORT_OF_A_NODE * self._flows.node_count,
+        )
+        if len(self._area) <= _SMALL_AREA:
+            return search.improve(found, self._greedy.repeating(self._start), _EFFORT_IN_SMALL_AREA)
+        return search.improve(found, self._greedy.repeating(found.transfer), _EFFORT_IN_LARGE_AREA)
+
+    def binding_limits(self, found: RadialConfiguration) -> set[Limit]:
+        """Those that keep a configuration from feeding more."""
+        limits = {
+            self._reasons.get(each) or Limit(LimitKind.CAPACITY, self._area.tie_of_bottleneck(each))
+            for each in self._greedy.full_bottlenecks(found.transfer, self._relieved)
+        }
+        return limits or set(self._reasons.values())

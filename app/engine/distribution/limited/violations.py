@@ -1,126 +1,197 @@
-"""What a load flow finds wrong with a transfer, and by how much its ties should be relieved."""
+"""What a load flow finds wrong with a transfer, and how much of its load could stay.
 
-from enum import Enum
+A line counts if a transferred load draws through it. A load counts if the transfer feeds it or lowers its
+voltage. An entry is a link from the live network, by which a chain of ties enters the area without supply.
+"""
+
+from collections.abc import Mapping
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from confia.engine.arrays import NONE, Floats, Ints, ratio
-from confia.engine.distribution.circuit import ANY
-from confia.engine.distribution.limited.area import NO_TRANSFER, Outage, Transfer
-from confia.engine.distribution.limited.loadflow import FROM_SOURCE, UNSUPPLIED, Buses, Feeders, Flow
-from confia.engine.distribution.network import Network
-from confia.engine.graphs.runs import positions
+from confia.engine.arrays import NONE, Flags, Floats, Ints, ratio
+from confia.engine.distribution.circuit import ANY, LineLimits
+from confia.engine.distribution.fault.named_capacity import SLACK
+from confia.engine.distribution.fault.restore import Limit, LimitKind
+from confia.engine.distribution.fault.transfer import FROM_SOURCE, NO_TRANSFER, UNSUPPLIED, Outage, Transfer
+from confia.engine.distribution.limited.buses import ROOT, Buses, find_buses
+from confia.engine.distribution.limited.loadflow import Feeders, Flow, Jumper
+from confia.engine.distribution.topology.sectioned import SectionedCircuit
+from confia.engine.distribution.topology.sections import SUPPLY
+from confia.engine.graphs.runs import covered
 
-
-class Kind(Enum):
-    CAPACITY, AMPACITY, VOLTAGE = range(3)
-
-
-class Limit(NamedTuple):
-    kind: Kind
-    # The tie, the line, or the load point.
-    element: int
+# A collapsed flow tells nothing of how much is too much, so this share is tried.
+_SHARE_AFTER_COLLAPSE = 0.7
+# A smaller fall in voltage is within the flow's tolerance.
+_NOTICEABLE_PU = 1e-6
 
 
 class Violation(NamedTuple):
     limit: Limit
     # The share of the load that could stay, if the flow were linear.
     share: float
-    # The links from the live network that bring it about; or, if none, the restored section that it is in.
+    # The entries whose load causes it. If there are none, it is in this restored section.
     entries: list[int]
     section: int = NONE
 
 
-class LineCheck:
-    def __init__(self, network: Network, buses: Buses, feeders: Feeders, outage: Outage) -> None:
-        self._network, self._buses, self._feeders = network, buses, feeders
-        self.size = len(feeders.nodes)
-        self._sections, self._section_at = np.unique(feeders.section, return_inverse=True)
-        # A lateral of a faulted section is out with it, though no case lists it.
-        out = np.zeros(self.size + 1)
-        is_out = (positions(np.union1d(outage.faulted, outage.cut_off), self._sections) != NONE)[
-            self._section_at
-        ]
-        is_lateral = ~network.backbone.holds[feeders.section] & (feeders.section > 0)
-        heads = np.flatnonzero(is_lateral & is_out[feeders.parent] & ~is_out)
-        np.add.at(out, np.append(heads, feeders.end[heads]), np.repeat([1, -1], len(heads)))
-        self._without_ties = np.where(is_out | (np.cumsum(out)[:-1] > 0), UNSUPPLIED, FROM_SOURCE)
+class _State(NamedTuple):
+    flow: Flow
+    # By node: the link that feeds it, FROM_SOURCE or UNSUPPLIED.
+    supply: Ints
+    # By load of the feeders.
+    is_supplied: Flags
 
-    def flow(self, transfer: Transfer) -> Flow:
-        feeders, ties = self._feeders, self._network.ties
-        link, name = (values[self._section_at] for values in transfer.among(self._sections))
-        link = np.where(link == NONE, self._without_ties, link)
-        tie, fed_by = self._network.layout.tie[feeders.loads], link[feeders.load_node]
-        may_use = (tie == ANY) | ((tie == name[feeders.load_node]) & (tie != NONE))
-        closed = np.unique(transfer.link)
-        ends = self._nodes(np.column_stack((ties.near_element[closed], ties.far_element[closed])))
-        self._is_supplied = (fed_by == FROM_SOURCE) | ((fed_by >= 0) & may_use)
-        return feeders.solve(link, self._is_supplied, ends.tolist())
 
-    def _nodes(self, elements: Ints) -> Ints:
-        return self._feeders.place(self._buses.at_output[elements])
+class FlowChecks:
+    """Makes the check of each outage, on no more feeders than it needs."""
+
+    def __init__(self, circuit: SectionedCircuit, limits: LineLimits) -> None:
+        self._circuit, self._limits = circuit, limits
+        self._buses: Buses = find_buses(circuit, limits)
+        self._feeders: dict[tuple[int, ...], Feeders] = {}
+
+    def of(self, outage: Outage, link: Ints) -> "FlowCheck":
+        buses, links = self._buses, self._circuit.links
+        tie_ends = buses.at_output[np.append(links.near_element[link], links.far_element[link])]
+        cut_off = np.flatnonzero(np.isin(buses.section, outage.cut_off))
+        touched = buses.feeder[np.concatenate((tie_ends, cut_off, buses.loop_ends.ravel()))]
+        heads = tuple(np.setdiff1d(touched, ROOT).tolist())
+        if heads not in self._feeders:
+            loads = self._circuit.loads.element
+            self._feeders[heads] = Feeders(buses, np.array(heads, dtype=np.intp), loads, self._limits)
+        return FlowCheck(self._circuit, self._feeders[heads], outage, self._limits.min_voltage_pu)
+
+
+class FlowCheck:
+    """Judges the transfers of one outage."""
+
+    def __init__(
+        self, circuit: SectionedCircuit, feeders: Feeders, outage: Outage, min_voltage_pu: float
+    ) -> None:
+        self._circuit, self._feeders, self._min_voltage_pu = circuit, feeders, min_voltage_pu
+        self.node_count = len(feeders)
+        self._tie_of_load = circuit.layout.tie[feeders.loads]
+        is_listed = np.isin(feeders.section, np.append(outage.faulted, outage.cut_off))
+        # A lateral of a faulted section is out with it, though the outage does not list it.
+        is_lateral = ~circuit.backbone.holds[feeders.section] & (feeders.section != SUPPLY)
+        heads = np.flatnonzero(is_lateral & is_listed[feeders.parent] & ~is_listed)
+        # By node: whether it has no supply but by a tie.
+        self._is_out = is_listed | covered(heads, feeders.end[heads], len(feeders))
+        self._judged: dict[tuple[bytes, frozenset[tuple[int, int]]], list[Violation]] = {}
+
+    def violations(self, transfer: Transfer, entry_of_link: Mapping[int, int]) -> list[Violation]:
+        """The gravest first."""
+        key = transfer.key, frozenset(entry_of_link.items())
+        if key not in self._judged:
+            state = self._state(transfer, [link for link in sorted(entry_of_link) if link in transfer.link])
+            entries = np.array(sorted(set(entry_of_link.values())))
+            found = self._overloads(state, entries) + self._low_voltages(state, entries, entry_of_link)
+            self._judged[key] = sorted(found, key=lambda violation: violation.share)
+        return self._judged[key]
+
+    def _state(self, transfer: Transfer, closed: list[int]) -> _State:
+        feeders, links = self._feeders, self._circuit.links
+        link, name = np.full((2, len(self._circuit.sections)), NONE)
+        link[transfer.sections], name[transfer.sections] = transfer.link, transfer.name
+        supply = link[feeders.section]
+        supply[(supply == NONE) & self._is_out] = UNSUPPLIED
+
+        tie, supply_of_load = self._tie_of_load, supply[feeders.load_node]
+        may_use_it = (tie == ANY) | ((tie != NONE) & (tie == name[feeders.section[feeders.load_node]]))
+        is_supplied = (supply_of_load == FROM_SOURCE) | ((supply_of_load != UNSUPPLIED) & may_use_it)
+        near, far = feeders.node_at(links.near_element[closed]), feeders.node_at(links.far_element[closed])
+        flow = feeders.solve(supply, is_supplied, list(map(Jumper, near.tolist(), far.tolist())))
+        return _State(flow, supply, is_supplied)
 
     @cached_property
-    def _before(self) -> Flow:
-        return self.flow(NO_TRANSFER)
+    def _without_transfer(self) -> Flow:
+        return self._state(NO_TRANSFER, []).flow
 
-    def violations(self, transfer: Transfer, entry_of: dict[int, int]) -> list[Violation]:
-        """The worst of each section. `entry_of` gives the first link on the route through each link."""
-        feeders, network, flow = self._feeders, self._network, self.flow(transfer)
-        assert network.limits
-        least = network.limits.min_voltage_pu
-        hot = np.flatnonzero(flow.is_on_new_route & (flow.current > feeders.ampacity * (1 + 1e-9)))
-        low = np.flatnonzero(self._is_supplied & (flow.voltage[feeders.load_node] <= least))
-        if not len(hot) and not len(low):
+    def _far_nodes(self, entries: Ints) -> Ints:
+        return self._feeders.node_at(self._circuit.links.far_element[entries])
+
+    def _overloads(self, state: _State, entries: Ints) -> list[Violation]:
+        """The worst line of each section."""
+        feeders, current = self._feeders, state.flow.current
+        node = np.flatnonzero(state.flow.is_on_new_route & (current > feeders.ampacity * SLACK))
+        if not len(node):
             return []
-        entries, before = np.array(sorted(set(entry_of.values()))), self._before
-        far = self._nodes(network.ties.far_element[entries])
+        before, far = self._without_transfer.current[node], self._far_nodes(entries)
+        share = ratio(feeders.ampacity[node] - before, current[node] - before, 0)
+        worst = _least_of_each(feeders.section[node], share)
+        found = []
+        for line, its_share in zip(node[worst].tolist(), share[worst].tolist(), strict=True):
+            # On a helping feeder, the line carries the entries that start below it.
+            causes = (
+                [] if self._is_out[line] else _some_of(entries, (line <= far) & (far < feeders.end[line]))
+            )
+            limit = Limit(LimitKind.AMPACITY, int(feeders.line[line]))
+            found.append(Violation(limit, its_share, causes, int(feeders.section[line])))
+        return found
+
+    def _low_voltages(
+        self, state: _State, entries: Ints, entry_of_link: Mapping[int, int]
+    ) -> list[Violation]:
+        """The worst load of each helping feeder, and then that of each entry."""
+        feeders, voltage = self._feeders, state.flow.voltage
+        low = np.flatnonzero(state.is_supplied & (voltage[feeders.load_node] <= self._min_voltage_pu))
+        if not len(low):
+            return []
+        before, far = self._without_transfer.voltage, self._far_nodes(entries)
         # A load that was low anyway counts only if the transfer makes it worse.
-        node = feeders.load_node[low]
-        worse = (flow.voltage[node] < before.voltage[node] - 1e-6) | (self._without_ties[node] == UNSUPPLIED)
-        found: dict[tuple[Kind, int], Violation] = {}
+        is_worse = self._is_out | (voltage < before - _NOTICEABLE_PU)
+        load = low[is_worse[feeders.load_node[low]]]
+        node = feeders.load_node[load]
+        link = state.supply[node]
+        is_transferred = link != FROM_SOURCE
+        entry_of = np.zeros(len(self._circuit.links.near), np.intp)
+        entry_of[list(entry_of_link)] = np.searchsorted(entries, list(entry_of_link.values()))
 
-        share = ratio(feeders.ampacity[hot] - before.current[hot], flow.current[hot] - before.current[hot], 0)
-        for at in _worst(feeders.section[hot], share):
-            limit, section = Limit(Kind.AMPACITY, int(feeders.line[hot[at]])), int(feeders.section[hot[at]])
-            through = entries[(hot[at] <= far) & (far < feeders.end[hot[at]])].tolist() or entries.tolist()
-            is_restored = self._without_ties[hot[at]] == UNSUPPLIED
-            found[Kind.AMPACITY, section] = Violation(
-                limit, share[at], [] if is_restored else through, section
-            )
+        # A transferred load's voltage falls from that which its entry's far end had.
+        start_pu = before[np.where(is_transferred, far[entry_of[link]], node)]
+        share = ratio(start_pu - self._min_voltage_pu, start_pu - voltage[node], 0)
+        share[voltage[node] == 0] = _SHARE_AFTER_COLLAPSE
 
-        low, node = low[worse], node[worse]
-        link = transfer.among(feeders.section[node])[0]
-        entry = np.searchsorted(entries, [entry_of.get(each, NONE) for each in link.tolist()]).astype(np.intp)
-        start = np.where(link == NONE, node, far[entry])
-        share = ratio(before.voltage[start] - least, before.voltage[start] - flow.voltage[node], 0)
-        share = np.where(flow.voltage[node] > 0, share, 0.7)
-        for at in _worst(np.where(link == NONE, -1 - feeders.feeder[node], entry), share):
-            limit = Limit(Kind.VOLTAGE, int(network.loads.element[feeders.loads[low[at]]]))
-            beside = entries[feeders.feeder[far] == feeders.feeder[node[at]]].tolist() or entries.tolist()
-            found[Kind.VOLTAGE, at] = Violation(
-                limit, share[at], beside if link[at] == NONE else [entries[entry[at]]]
-            )
-        return sorted(found.values(), key=lambda violation: violation.share)
+        def violation(at: int, causes: list[int]) -> Violation:
+            element = self._circuit.loads.element[feeders.loads[load[at]]]
+            return Violation(Limit(LimitKind.VOLTAGE, int(element)), float(share[at]), causes)
+
+        found = []
+        staying, moved = np.flatnonzero(~is_transferred), np.flatnonzero(is_transferred)
+        for at in staying[_least_of_each(-feeders.feeder[node[staying]], share[staying])]:
+            found.append(violation(at, _some_of(entries, feeders.feeder[far] == feeders.feeder[node[at]])))
+        for at in moved[_least_of_each(entry_of[link[moved]], share[moved])]:
+            found.append(violation(at, [entry_of_link[link[at]]]))
+        return found
 
 
-def _worst(group: Ints, share: Floats) -> list[int]:
+def _some_of(entries: Ints, is_cause: Flags) -> list[int]:
+    """All of them, if none stands out."""
+    causes: list[int] = (entries[is_cause] if is_cause.any() else entries).tolist()
+    return causes
+
+
+def _least_of_each(group: Ints, share: Floats) -> Ints:
+    """In the order of the groups: the position of each one's least share."""
     order = np.argsort(share, kind="stable")
-    worst: list[int] = order[np.unique(group[order], return_index=True)[1]].tolist()
-    return worst
+    return order[np.unique(group[order], return_index=True)[1]]
 
 
-def normal_violations(network: Network) -> tuple[Ints, Ints]:
-    """The lines that are overloaded, and the load points that are low, without any fault."""
-    assert network.limits
-    buses = Buses(network.supply, network.sections, network.loads, network.limits)
-    feeders = Feeders(buses, np.setdiff1d(buses.feeder, 0))
-    flow = feeders.solve(
-        np.full(len(feeders.nodes), FROM_SOURCE), np.ones(len(feeders.loads), dtype=bool), []
+class NormalViolations(NamedTuple):
+    """Elements."""
+
+    overloaded_lines: Ints
+    low_load_points: Ints
+
+
+def normal_violations(circuit: SectionedCircuit, limits: LineLimits) -> NormalViolations:
+    """What is beyond a limit without any fault."""
+    buses, loads = find_buses(circuit, limits), circuit.loads.element
+    feeders = Feeders(buses, np.setdiff1d(buses.feeder, ROOT), loads, limits)
+    flow = feeders.solve(np.full(len(feeders), FROM_SOURCE), np.ones(len(feeders.loads), dtype=bool), [])
+    is_low = flow.voltage[feeders.load_node] <= limits.min_voltage_pu
+    return NormalViolations(
+        feeders.line[flow.current > feeders.ampacity * SLACK], loads[feeders.loads[is_low]]
     )
-    is_low = flow.voltage[feeders.load_node] <= network.limits.min_voltage_pu
-    return feeders.line[flow.current > feeders.ampacity * (1 + 1e-9)], network.loads.element[
-        feeders.loads[is_low]
-    ]

@@ -11,11 +11,10 @@ import numpy as np
 
 from confia.engine.arrays import NONE, Floats, Ints
 from confia.engine.distribution.circuit import ANY
-from confia.engine.distribution.fault.faults import fault_sides
 from confia.engine.distribution.network import Network
 from confia.engine.distribution.placement.candidates import ADD, REINFORCE, TIE, Candidates, Measure
 from confia.engine.distribution.placement.copies import side_by_side
-from confia.engine.distribution.topology.sections import SUPPLY
+from confia.engine.distribution.topology.sections import SUPPLY, fault_sides
 from confia.engine.graphs.forest import nearest_marked, path_sums
 from confia.engine.graphs.graph import connected_parts
 
@@ -102,7 +101,7 @@ def _clusters(network: Network) -> Ints:
     bounds = (devices.protects & (devices.switching_h == 0))[:count] & sections.is_radial
     bounds &= (given.clearing[element] == 1) & ~(given.is_fuse[element] & given.saves_fuses.any())
     # A limited tie may need a device opened far from the fault.
-    if np.isfinite(network.ties.capacity_kva[network.ties.capacity_kva > 0]).any():
+    if np.isfinite(network.links.capacity_kva[network.links.capacity_kva > 0]).any():
         bounds &= ~holds & (ANY not in network.layout.tie)
     joining = np.append(np.flatnonzero(~bounds & (sections.parent != SUPPLY)), sections.closing_loops)
     tie = network.supply.tie

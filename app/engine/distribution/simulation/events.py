@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from confia.engine.arrays import Floats, Ints
+from confia.engine.arrays import Floats, Ints, joined_rows, rows_of
 from confia.engine.distribution.circuit import FAULT
 from confia.engine.distribution.costs import sector_costs
 from confia.engine.distribution.double.overlaps import double_outages
-from confia.engine.distribution.interruptions import effects, interruptions
+from confia.engine.distribution.fault.interruptions import effects
 from confia.engine.distribution.network import Network
 
 # Second-order cuts of the same loads whose mean lengths are within a factor of about 1.4 are drawn as one.
@@ -48,13 +48,13 @@ class Events:
 
 def events_of(network: Network) -> Events:
     """The single faults come first, and then the second-order cuts."""
-    faults, given = network.faults[0], network.components
+    faults, given = network.faults, network.components
     cut_rate, cuts = _double_outages(network, len(faults.rate))
     parts = [cuts] + [
         EventEffects(fault, start, stop, *_effects(network, since_h, until_h))
-        for fault, start, stop, since_h, until_h in interruptions(network)
+        for fault, start, stop, since_h, until_h in network.interruptions()
     ]
-    found = EventEffects(*map(np.concatenate, zip(*parts, strict=True)))
+    found = joined_rows(parts)
     felt = np.flatnonzero((found.start < found.stop) & np.any(found[3:6], axis=0))
     felt = felt[np.argsort(found.event[felt], kind="stable")]
     first = np.searchsorted(found.event[felt], np.arange(len(faults.rate) + len(cut_rate) + 1))
@@ -65,8 +65,7 @@ def events_of(network: Network) -> Events:
     rate, normal, adverse = (
         np.append(single, cut_rate) * (np.diff(first) > 0) for single in (faults.rate, *by_weather)
     )
-    found = EventEffects(*(values[felt] for values in found))  # type: ignore[arg-type]
-    return Events(rate, normal, adverse, found, first, network)
+    return Events(rate, normal, adverse, rows_of(found, felt), first, network)
 
 
 def _effects(network: Network, since_h: Floats, until_h: Floats) -> tuple[Floats, Floats, Floats, Floats]:

@@ -1,57 +1,83 @@
-"""The backbone: the sections on the routes to ties and closed loops. All others are laterals.
+"""The backbone: the sections on the routes from the sources to ties and closed loops.
 
-A lateral is supplied exactly when the section above it is, so only the backbone needs searching. Many faults
-are searched at once. Each is a numbered case, and a section of a case is the one number
-case × stride + section, so that a sorted array holds a set of sections for every case.
+All other sections are laterals. A lateral has supply exactly when the section above it has, so only the
+backbone needs searching. Many faults are searched at once: each is a numbered case with its own set of
+sections, and `SectionSets` holds all those sets as two arrays.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
-from confia.engine.arrays import Flags, Ints
-from confia.engine.distribution.topology.sections import Sections
-from confia.engine.graphs.runs import Groups, positions, spans
+from confia.engine.arrays import NONE, Flags, Ints
+from confia.engine.distribution.topology.sections import SUPPLY, Sections
+from confia.engine.graphs.pairs import SortedPairs
+from confia.engine.graphs.runs import Groups
+
+
+class SectionSets(SortedPairs):
+    """A set of sections for each case. By member, in ascending order: its case, and its section.
+
+    >>> sets = SectionSets.sorting(np.array([1, 0, 1]), np.array([4, 2, 3]), width=6)
+    >>> sets.case, sets.section
+    (array([0, 1, 1]), array([2, 3, 4]))
+    """
+
+    @property
+    def case(self) -> Ints:
+        return self.major
+
+    @property
+    def section(self) -> Ints:
+        return self.minor
+
+
+class DevicesAround(NamedTuple):
+    """A row for each device at each member of some SectionSets."""
+
+    member: Ints
+    case: Ints
+    device: Ints
+    # The section on the device's other side, and its position among the members; NONE if the set lacks it.
+    beyond: Ints
+    member_beyond: Ints
+
+    @property
+    def is_on_border(self) -> Flags:
+        leads_out: Flags = self.member_beyond == NONE
+        return leads_out
 
 
 class Backbone:
     def __init__(self, sections: Sections, tie_ends: Ints) -> None:
-        self.sections, self.stride = sections, len(sections) + 1
+        """`tie_ends` are the sections that ties touch."""
+        self.sections = sections
         devices, closing = sections.devices, sections.closing_loops
         ends = np.concatenate((tie_ends, devices.upper[closing], devices.lower[closing]))
-        before = np.append(0, np.cumsum(np.bincount(ends, minlength=len(sections))))
-        self.holds: Flags = before[sections.end] > before[:-1]
-        self.holds[0] = False
-        self._own = np.flatnonzero(self.holds)
-        self._zones = Groups(sections.zone[self._own], len(sections))
-        between = np.append(self._own, closing)
-        self._device = np.tile(between, 2)
-        self._beyond = np.append(devices.lower[between], devices.upper[between])
-        self._around = Groups(np.append(devices.upper[between], devices.lower[between]), len(sections))
+        ends_before = np.append(0, np.cumsum(np.bincount(ends, minlength=len(sections))))
+        # By section: whether it is in the backbone, because some end is in it or below it.
+        self.holds: Flags = ends_before[sections.end] > ends_before[:-1]
+        self.holds[SUPPLY] = False
 
-    def zones(self, members: Ints) -> Ints:
-        """The whole protection zones that these are in."""
-        case, section = np.divmod(members, self.stride)
-        case, zone = np.divmod(np.unique(case * self.stride + self.sections.zone[section]), self.stride)
-        at, own = self._zones.of(zone)
-        return np.sort(case[at] * self.stride + self._own[own])
+        self._own_sections = np.flatnonzero(self.holds)
+        self._by_zone = Groups(sections.zone[self._own_sections], len(sections))
+        # Each device of the backbone twice, as seen from its upper side and from its lower side.
+        own_devices = np.append(self._own_sections, closing)
+        upper, lower = devices.upper[own_devices], devices.lower[own_devices]
+        self._by_side = Groups(np.append(upper, lower), len(sections))
+        self._device, self._beyond = np.tile(own_devices, 2), np.append(lower, upper)
 
-    def devices_round(self, members: Ints) -> tuple[Ints, Ints, Ints, Ints]:
-        """For each device at each member: the member's position, the device, what lies beyond it, and that
-        one's position among the members, or NONE."""
-        section = members % self.stride
-        at, side = self._around.of(section)
-        beyond = (members - section)[at] + self._beyond[side]
-        return at, self._device[side], beyond, positions(members, beyond)
+    def section_sets(self, case: Ints, section: Ints) -> SectionSets:
+        return SectionSets.sorting(case, section, len(self.sections) + 1)
 
+    def protection_zones(self, case: Ints, section: Ints) -> SectionSets:
+        """For each case: all the backbone in the protection zones of these sections."""
+        heads = self.section_sets(case, self.sections.zone[section])
+        head, own = self._by_zone.of(heads.section)
+        return self.section_sets(heads.case[head], self._own_sections[own])
 
-class Ends:
-    """Links, looked up by where their near end is."""
-
-    def __init__(self, sections: Sections, near: Ints) -> None:
-        self._end = sections.end
-        self._order = np.argsort(near, kind="stable")
-        self._near = near[self._order]
-
-    def below(self, tops: Ints) -> tuple[Ints, Ints]:
-        """Every pair of a place in `tops` and a link that ends in or below that section."""
-        place, at = spans(np.searchsorted(self._near, tops), np.searchsorted(self._near, self._end[tops]))
-        return place, self._order[at]
+    def devices_around(self, sets: SectionSets) -> DevicesAround:
+        """Those of the backbone alone."""
+        member, side = self._by_side.of(sets.section)
+        case, beyond = sets.case[member], self._beyond[side]
+        return DevicesAround(member, case, self._device[side], beyond, sets.position_of(case, beyond))

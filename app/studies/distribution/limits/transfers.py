@@ -4,14 +4,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from confia.engine.arrays import Floats, ratio
-from confia.engine.distribution.limited.losses import losses
-from confia.engine.distribution.limited.violations import Kind, normal_violations
+from confia.engine.arrays import ratio
+from confia.engine.distribution.fault.restore import LimitKind
+from confia.engine.distribution.limited.violations import normal_violations
 from confia.engine.distribution.network import Network
 from confia.locale import N_, Message, message
 from confia.model.fields import Quantity
 from confia.model.validation import CheckedCase
 from confia.studies.distribution import quantities as q
+from confia.studies.progress import Progress
 from confia.studies.results import ResultTable, Term
 
 _ELEMENT = Quantity(
@@ -20,14 +21,26 @@ _ELEMENT = Quantity(
 _LIMIT = Quantity("limit", N_("Limit"), help=N_("What keeps a transfer from restoring more."))
 _HELP = N_("What unlimited transfers would save. Limits that bind together share it.")
 _KINDS = {
-    Kind.CAPACITY: Term("capacity", message("capacity")),
-    Kind.AMPACITY: Term("ampacity", message("ampacity")),
-    Kind.VOLTAGE: Term("voltage", message("voltage")),
+    LimitKind.CAPACITY: Term("capacity", message("capacity")),
+    LimitKind.AMPACITY: Term("ampacity", message("ampacity")),
+    LimitKind.VOLTAGE: Term("voltage", message("voltage")),
 }
 
 
-def binding_limits(data: CheckedCase, network: Network, unavailability_h: Floats) -> Iterator[ResultTable]:
-    found = {limit: lost for limit, lost in losses(network, unavailability_h).items() if lost.any()}
+def search_transfers(network: Network, progress: Progress) -> None:
+    """The slow part of a study within limits. What it finds is kept with the network."""
+
+    def report(done: int, count: int) -> None:
+        status = message(
+            "Seeking transfers within the limits: outage {number} of {count}", number=done + 1, count=count
+        )
+        progress(done / count, status)
+
+    network.restoration.prepare(report)
+
+
+def binding_limits(data: CheckedCase, network: Network) -> Iterator[ResultTable]:
+    found = {limit: loss for limit, loss in network.restoration.losses().items() if any(loss)}
     if not found:
         return
     names, customers = data.texts("topology", "id"), network.loads.customers.sum()
@@ -49,7 +62,7 @@ def binding_limits(data: CheckedCase, network: Network, unavailability_h: Floats
 def flow_warnings(data: CheckedCase, network: Network) -> Iterator[Message]:
     if network.limits is None:
         return
-    names, (lines, loads) = data.texts("topology", "id"), normal_violations(network)
+    names, (lines, loads) = data.texts("topology", "id"), normal_violations(network, network.limits)
     if len(lines):
         yield message(
             "Line {name} is over its ampacity with no fault at all (such lines: {count}), so no transfer "

@@ -15,7 +15,7 @@ from confia.studies.distribution.arrays import network_of
 from confia.studies.distribution.explanation import explanation
 from confia.studies.distribution.lead import lead_of
 from confia.studies.distribution.limits.regulator import limits_of, verdicts
-from confia.studies.distribution.limits.transfers import flow_warnings
+from confia.studies.distribution.limits.transfers import flow_warnings, search_transfers
 from confia.studies.distribution.load_points import feeders_of, load_point_result
 from confia.studies.distribution.risk import tables
 from confia.studies.distribution.risk.options import LIMITS, POINT_COUNT_LIMIT, POINT_HOURS_LIMIT
@@ -28,7 +28,8 @@ _LONG_WORK = 300_000_000
 
 
 def forewarn_years(data: CheckedCase, options: Options) -> Message | None:
-    if events_of(network_of(data, options)).work * options["years"] < _LONG_WORK:
+    # The size of the work is told without the search for transfers, which is slow itself.
+    if events_of(network_of(data, options | {"transfer": False})).work * options["years"] < _LONG_WORK:
         return None
     return message(
         "Simulating {years} years of {points} load points takes a while. Fewer years are quicker.",
@@ -46,8 +47,9 @@ def _point_limits(options: Options) -> tuple[int | None, float | None]:
 
 
 def simulated_years(data: CheckedCase, options: Options, progress: Progress) -> Result:
-    explained = explanation(data, options, options["load_point"]) if options["load_point"] else []
     network, years = network_of(data, options), options["years"]
+    search_transfers(network, progress)
+    explained = explanation(data, options, options["load_point"]) if options["load_point"] else []
     events = events_of(network)
     if events.work > MAX_WORK_A_YEAR:
         raise DataError(

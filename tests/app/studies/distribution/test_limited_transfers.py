@@ -1,15 +1,19 @@
 """Transfers within the limits of ties, lines and voltage, against trying every arrangement."""
 
+import random
 import re
 
 import pytest
 
 import confia
-from confia.engine.distribution.limited import search
+from confia.engine.distribution.limited import schedule, search
+from confia.studies.runner import run
 from tests import reference
 from tests.app.studies.distribution.rule.arrangements import (
     judge,
     least_customer_hours,
+    put,
+    put_element,
     random_limited_circuit,
 )
 from tests.app.studies.distribution.rule.circuits import random_circuit
@@ -190,3 +194,53 @@ def test_what_is_overloaded_without_a_fault_is_told():
         as_case(random_limited_circuit(1, wires=True)), check_lines=True, min_voltage_pu=0.95, load_scale=50
     )["warnings"]
     assert "over its ampacity with no fault" in warnings[0] and "under the least voltage" in warnings[1]
+
+
+def one_tie_feeder(seed):
+    """A branched feeder of two sizes of wire, whose one tie cannot take all of it."""
+    pick, tables = random.Random(seed), {}
+    head = put_element(tables, "DB", put_element(tables, "SE"))
+    ends, times = [head], (0.25, 0.5, 1)
+    for _ in range(25):
+        device = put_element(tables, pick.choice(("BO", "BO", "SF")), pick.choice(ends[-3:]))
+        put(tables, "switches", id=device, switching_h=pick.choice(times))
+        ends.append(put_element(tables, "LA", device))
+        put(tables, "lines", id=ends[-1], length_km=pick.randint(1, 3), conductor=pick.choice("aab"))
+        if pick.random() < 0.7:
+            load = {"kva": pick.choice((50, 100, 160)), "use_factor": 1, "customers": pick.randint(0, 90)}
+            put(tables, "transformers", id=put_element(tables, "TD", ends[-1]), transfer="*", **load)
+    tie = put_element(tables, "ST", pick.choice(ends[-5:]))
+    put(tables, "switches", id=tie, switching_h=pick.choice(times), capacity_kva=pick.choice((400, 900, "")))
+    put(tables, "conductors", name="a", r_ohm_km=0.4, x_ohm_km=0.4, ampacity_a=60)
+    put(tables, "conductors", name="b", r_ohm_km=1.2, x_ohm_km=0.4, ampacity_a=30)
+    put(tables, "feeders", id=head, kv=13.8)
+    return tables
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_shortcut_for_a_single_tie_makes_the_same_choices(seed, monkeypatch):
+    tables, found = one_tie_feeder(seed), []
+    monkeypatch.setattr(search, "_SMALL_AREA", 0)
+    monkeypatch.setattr(search, "_EFFORT_IN_LARGE_AREA", 1000)
+    for large_area in (0, 1000):
+        monkeypatch.setattr(schedule, "_LARGE_AREA", large_area)
+        options = {
+            "check_lines": True,
+            "min_voltage_pu": 0.95,
+            "load_point": tables["transformers"][-1]["id"],
+        }
+        found.append(confia.run(as_case(tables), **options).to_dict())
+    shortcut, general = found
+    assert shortcut["faults"] == general["faults"]
+    assert shortcut["system"] == close(general["system"])
+    lost = [{name: row["saidi"] for name, row in each["binding_limits"].items()} for each in found]
+    assert lost[0] == close(lost[1])
+
+
+@pytest.mark.parametrize("options", [{}, {"years": 10}])
+def test_the_search_tells_its_progress(options):
+    told = []
+    case = with_capacity(as_case(one_tie_feeder(0)), lambda: 400)
+    run(case, options, progress=lambda share, status: told.append((share, str(status))))
+    shares = [share for share, status in told if status.startswith("Seeking transfers")]
+    assert len(shares) > 5 and shares == sorted(set(shares)) and shares[0] == 0 and 0.8 < shares[-1] < 1

@@ -8,6 +8,7 @@ import pytest
 import confia
 from confia.engine.distribution import reliability
 from confia.engine.distribution.double import overlaps
+from confia.engine.distribution.fault import faults
 from confia.studies.runner import check
 from tests.app.studies.distribution.rule import circuits, slow
 from tests.app.studies.distribution.rule.circuits import LOOPS, PLAIN, RADIAL, random_circuit
@@ -55,10 +56,10 @@ def compare(tables, **options):
 def compare_fault_tables(tables, **options):
     case, rows = as_case(tables), slow.interruptions(tables, **options)
     for name, values in by_point(confia.run(case, **options)).items():
-        faults = confia.run(case, load_point=name, **options)["faults"]
-        assert [sum(fault[key] for fault in faults.values()) for key in KEYS] == close(values)
+        causes = confia.run(case, load_point=name, **options)["faults"]
+        assert [sum(fault[key] for fault in causes.values()) for key in KEYS] == close(values)
         found, wanted = Counter(), Counter()
-        for label, fault in faults.items():
+        for label, fault in causes.items():
             if " + " not in label and fault["failure_rate"]:
                 found[label.split()[0], fault["duration_h"]] += fault["failure_rate"]
         for fault, load, rate, hours in rows:
@@ -96,6 +97,14 @@ def test_small_batches_change_nothing(seed, monkeypatch):
     monkeypatch.setattr(overlaps, "_ELEMENTS_AT_ONCE", 3)
     monkeypatch.setattr(overlaps, "_PAIRS_AT_ONCE", 2)
     compare(random_circuit(seed, **SHAPES["meshes"]), **some_options(seed))
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+@pytest.mark.parametrize("seed", range(200, 208))
+def test_following_failed_breakers_as_faults_of_their_bus_changes_nothing(shape, seed, monkeypatch):
+    monkeypatch.setattr(faults, "_FEW_FEEDERS", 0)
+    features = SHAPES[shape] | {"failing_devices": True, "failing_switches": True, "inner_ties": True}
+    compare(random_circuit(seed, **features), **some_options(seed))
 
 
 def before_and_after(change, seed, **features):

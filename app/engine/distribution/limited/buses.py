@@ -1,0 +1,121 @@
+"""The normal network as a load flow sees it: a tree of nodes, with a line or a device above each.
+
+Nodes are numbered depth first from node 0, which joins the sources, so all that lies below node n is n to
+end[n] - 1. A line has the number of the node below it. Values are per unit.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from confia.engine.arrays import NONE, Floats, Ints
+from confia.engine.distribution.circuit import LineLimits
+from confia.engine.distribution.topology.sectioned import SectionedCircuit
+from confia.engine.graphs.forest import nearest_marked, preorder
+from confia.engine.graphs.graph import connected_parts, spanning_tree
+
+Phasors = NDArray[np.complex128]
+
+ROOT = 0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Buses:
+    # By node.
+    parent: Ints
+    end: Ints
+    section: Ints
+    # By node: the element above it, or NONE, with its impedance and ampacity.
+    line: Ints
+    impedance: Phasors
+    ampacity: Floats
+    # By element: the node at its output. One more entry, which NONE reads, puts an outside supply at the
+    # root.
+    at_output: Ints
+    # By device that closes a loop, which the flow takes as open: the nodes on its two sides.
+    loop_ends: Ints
+
+    @cached_property
+    def feeder(self) -> Ints:
+        """By node: the first line on its route, or ROOT. Only a shared line lets loads affect each other."""
+        has_line = (self.impedance != 0) | np.isfinite(self.ampacity)
+        has_line_above = has_line[nearest_marked(self.parent, has_line)[self.parent]]
+        return nearest_marked(self.parent, has_line & ~has_line_above)
+
+
+def find_buses(circuit: SectionedCircuit, limits: LineLimits) -> Buses:
+    supply, sections = circuit.supply, circuit.sections
+    element = np.arange(len(supply.parent))
+    # Terminal 0 is the root; then come every element's input and output.
+    input_terminal, output_terminal = 2 * element + 1, 2 * element + 2
+
+    # Connections, and elements that are neither lines nor devices, join terminals into one bus.
+    is_line = (limits.impedance_pu != 0) | np.isfinite(limits.ampacity_pu)
+    is_plain = ~is_line & ~np.isin(element, sections.devices.element)
+    one = np.where(supply.at_input_of_one, input_terminal[supply.one], output_terminal[supply.one])
+    other = np.where(supply.at_input_of_other, input_terminal[supply.other], output_terminal[supply.other])
+    bus = connected_parts(
+        2 * len(element) + 1,
+        np.append(one, input_terminal[is_plain]),
+        np.append(other, output_terminal[is_plain]),
+    )
+
+    # The branches between buses: lines, the devices that close no loop, and one from the root to each source.
+    radial = sections.devices.element[: len(sections)]
+    branch, sources = (
+        np.append(np.flatnonzero(is_line), radial[radial != NONE]),
+        output_terminal[supply.is_source],
+    )
+    routes = spanning_tree(
+        len(bus),
+        bus[np.append(input_terminal[branch], np.full_like(sources, ROOT))],
+        bus[np.append(output_terminal[branch], sources)],
+        np.array([ROOT]),
+    )
+    reached = np.flatnonzero(routes.parent != NONE)
+    depth_first = preorder(np.searchsorted(reached, routes.parent[reached]))
+    bus_of_node = reached[depth_first.nodes]
+    node = np.full(len(bus), ROOT)
+    node[reached] = depth_first.number
+
+    line = np.append(branch, np.full(len(sources) + 1, NONE))[routes.edge[bus_of_node]]
+    at_input, at_output = node[bus[input_terminal]], node[bus[output_terminal]]
+    section = np.zeros(len(reached), np.intp)
+    section[at_input], section[at_output] = sections.at_input, sections.at_output
+    closing = sections.devices.element[sections.closing_loops]
+    buses = Buses(
+        parent=node[routes.parent[bus_of_node]],
+        end=(depth_first.number + depth_first.size)[depth_first.nodes],
+        section=section,
+        line=line,
+        impedance=np.append(limits.impedance_pu, 0)[line],
+        ampacity=np.append(limits.ampacity_pu, np.inf)[line],
+        at_output=np.append(at_output, ROOT),
+        loop_ends=np.column_stack((at_input[closing], at_output[closing])),
+    )
+    return _joined_in_series(buses, attached=at_output[np.append(circuit.loads.element, supply.touched)])
+
+
+def _joined_in_series(buses: Buses, attached: Ints) -> Buses:
+    """Lines of one section with nothing attached between them become one, named after the weakest."""
+    # Depth first, a node's only child comes right after it.
+    has_one_child = np.bincount(buses.parent, minlength=len(buses.parent)) == 1
+    stays = ~has_one_child | (np.diff(buses.section, append=NONE) != 0)
+    stays[np.concatenate(([ROOT], attached, buses.loop_ends.ravel()))] = True
+    # By old node, and one more: the new node, which is the next that stays.
+    node = np.append(np.cumsum(stays) - stays, stays.sum())
+    first_joined = np.flatnonzero(np.diff(node[:-1], prepend=NONE))
+    weakest = np.lexsort((buses.ampacity, node[:-1]))[first_joined]
+    return replace(
+        buses,
+        parent=node[buses.parent[first_joined]],
+        end=node[buses.end[stays]],
+        section=buses.section[stays],
+        line=buses.line[weakest],
+        impedance=np.add.reduceat(buses.impedance, first_joined),
+        ampacity=buses.ampacity[weakest],
+        at_output=node[buses.at_output],
+        loop_ends=node[buses.loop_ends],
+    )

@@ -1,0 +1,58 @@
+"""A circuit under the conditions of one study, with its topology. Each part is found when first needed."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from confia.engine.arrays import NONE, Ints
+from confia.engine.distribution.circuit import ANY, Components, LineLimits, Loads, Operation, Weather, Wiring
+from confia.engine.distribution.topology.backbone import Backbone
+from confia.engine.distribution.topology.layout import Layout
+from confia.engine.distribution.topology.sections import Sections, fault_sides, find_sections
+from confia.engine.distribution.topology.supply import Supply
+from confia.engine.distribution.topology.ties import TieLinks, find_links
+
+
+@dataclass(frozen=True)
+class SectionedCircuit:
+    wiring: Wiring
+    supply: Supply
+    components: Components
+    loads: Loads
+    weather: Weather
+    operation: Operation
+    # None unless the study checks currents or voltages.
+    limits: LineLimits | None = None
+
+    @cached_property
+    def sections(self) -> Sections:
+        given = self.components
+        return find_sections(self.supply, given.switching_h, given.protects, self.operation.ideal_loops)
+
+    @cached_property
+    def layout(self) -> Layout:
+        tie = self.loads.tie
+        if not self.operation.transfer or not len(self.supply.tie):
+            tie = np.full_like(tie, NONE)
+        elif self.operation.any_tie:
+            tie = np.full_like(tie, ANY)
+        return Layout(self.supply, self.sections, self.loads, tie)
+
+    @cached_property
+    def links(self) -> TieLinks:
+        named = set(np.unique(self.layout.tie).tolist())
+        return find_links(self.supply, self.sections, self.components, named)
+
+    @property
+    def failing_ties(self) -> Ints:
+        given, tie = self.components, self.supply.tie
+        return tie[given.rate_normal[tie] + given.rate_adverse[tie] + given.temporary_rate[tie] > 0]
+
+    @cached_property
+    def backbone(self) -> Backbone:
+        tie_ends = [self.links.near]
+        if len(self.failing_ties):
+            # Its fault joins its two sides, even if no load uses it.
+            tie_ends += fault_sides(self.supply, self.sections, self.failing_ties)
+        return Backbone(self.sections, np.concatenate(tie_ends))
