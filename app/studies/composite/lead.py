@@ -9,14 +9,8 @@ from confia.engine.composite.states.measures import EPNS, LOLP
 from confia.locale import Message, message
 from confia.studies.composite import quantities as q
 from confia.studies.composite.grid import Grid
+from confia.studies.presentation.lead import figure
 from confia.studies.results import Result
-
-
-def figure(value: float) -> str:
-    """Three digits, which read the same in both languages."""
-    if value >= 100:
-        return f"{float(f'{value:.3g}'):,.0f}".replace(",", "\N{NO-BREAK SPACE}" if value >= 9995 else "")
-    return f"{value:.3g}" if value >= 1 else f"{value:.2g}"
 
 
 def reliability_lead(result: Result, grid: Grid, findings: Findings, is_partial: bool) -> list[Message]:

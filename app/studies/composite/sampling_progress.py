@@ -8,8 +8,8 @@ from confia.engine.composite.states.enumeration import Enumeration
 from confia.engine.composite.states.measures import EPNS
 from confia.engine.composite.states.worker import System
 from confia.locale import message
-from confia.studies.composite.lead import figure
 from confia.studies.executors.progress_relay import ProgressRelay
+from confia.studies.presentation.lead import figure
 
 
 class SamplingProgress:

@@ -14,11 +14,11 @@ from confia.model.problems import DataError
 from confia.model.validation import CheckedCase
 from confia.studies.generation import quantities as q
 from confia.studies.generation.build import refusing_too_many_states
-from confia.studies.generation.lead import rounded
 from confia.studies.generation.options import AREA, TIE, UNIT
 from confia.studies.generation.scope import Scope, chosen_among, idle_options, scope_of
 from confia.studies.generation.valuing import Capability, Element
 from confia.studies.options import Options
+from confia.studies.presentation.lead import figure
 from confia.studies.progress import Cancelled, Progress
 from confia.studies.results import Comparison, Result, ResultTable
 
@@ -102,7 +102,7 @@ def _lead(area: str, rows: dict[str, Capability], index: Quantity) -> list[Messa
             "{share:.0%} of its {size:.12g} MW.",
             name=name,
             area=area,
-            load=rounded(valued[name].elcc_mw),
+            load=figure(valued[name].elcc_mw),
             share=valued[name].elcc_mw / valued[name].size_mw,
             size=valued[name].size_mw,
         )
@@ -116,8 +116,8 @@ def _lead(area: str, rows: dict[str, Capability], index: Quantity) -> list[Messa
     change = message(
         "At the present load it takes {index} from {before:.12g} to {after:.12g} {unit}.",
         index=Message(index.label),
-        before=rounded(valued[ranked[0]].risk_without),
-        after=rounded(valued[ranked[0]].risk_with),
+        before=figure(valued[ranked[0]].risk_without),
+        after=figure(valued[ranked[0]].risk_with),
         unit=Message(index.unit),
     )
     return [*sentences, change]

@@ -12,14 +12,11 @@ from confia.locale import N_, Message, message
 from confia.model.fields import Quantity
 from confia.studies.generation import quantities as q
 from confia.studies.generation.seasons import MONTHS, Calendar
+from confia.studies.presentation.lead import figure
 from confia.studies.presentation.study_tables import heading_term
 from confia.studies.results import ResultTable
 
 _VALUE, _ERROR = Quantity("value", N_("Value")), Quantity("standard_error", N_("Standard error"))
-
-
-def rounded(value: float) -> float:
-    return float(f"{value:.3g}")
 
 
 def area_words(name: str | None) -> Message:
@@ -31,14 +28,14 @@ def risk(where: Message, lole_h: float, eens_mwh: float, hours: int) -> Message:
     return message(
         "{where}, load is lost for {hours:.12g} h {period} on average, and {energy:.12g} MWh go unserved.",
         where=where,
-        hours=rounded(lole_h),
+        hours=figure(lole_h),
         period=period,
-        energy=rounded(eens_mwh),
+        energy=figure(eens_mwh),
     )
 
 
 def without_ties(lole_h: float) -> Message:
-    return message("Without the ties it would be {hours:.12g} h.", hours=rounded(lole_h))
+    return message("Without the ties it would be {hours:.12g} h.", hours=figure(lole_h))
 
 
 def worst_time(calendar: Calendar, loss: Floats) -> Message:
@@ -73,7 +70,7 @@ def in_maintenance(out: int) -> Message:
 
 
 def reserve_at_peak(reserve: int, failing: Sequence[Group]) -> list[Message]:
-    megawatts = rounded(abs(reserve) / TICKS_PER_MW)
+    megawatts = figure(abs(reserve) / TICKS_PER_MW)
     if reserve < -NOISE:
         return [message("The peak load is {lack:.12g} MW above all the area's own capacity.", lack=megawatts)]
     outages = np.sort(np.repeat([g.states.span for g in failing], [g.count for g in failing]))[::-1]

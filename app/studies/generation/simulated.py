@@ -19,6 +19,7 @@ from confia.studies.generation.options import MOST_YEARS, USUAL_YEARS
 from confia.studies.generation.scope import Scope
 from confia.studies.generation.seasons import Calendar, calendar_of, monthly_tables
 from confia.studies.options import Options
+from confia.studies.presentation.lead import figure
 from confia.studies.progress import Cancelled, Progress
 from confia.studies.results import Result, SystemArea, plain
 
@@ -93,7 +94,7 @@ def _warnings(tally: Tally, watched: int, target: float | None, was_stopped: boo
             "The coefficient of variation is still {variation:.2g}, above the target. It takes about "
             "{passes:.0f} passes.",
             variation=variation,
-            passes=lead.rounded(passes * (variation / target) ** 2),
+            passes=figure(passes * (variation / target) ** 2),
         )
 
 

@@ -9,8 +9,12 @@ from confia.studies.results import ResultTable
 
 
 def figure(value: float) -> float:
-    """Three digits are enough for a sentence."""
-    return round(value) if abs(value) >= 99.5 or not value else float(f"{value:.3g}")
+    """A number for a sentence: three significant digits, or all those of its whole part if it has more.
+
+    0.012345 gives 0.0123, 12.345 gives 12.3, and 12345.6 gives 12346.
+    """
+    three_digits = float(f"{value:.3g}")
+    return round(value) if abs(three_digits) >= 100 or not value else three_digits
 
 
 def worst_row(table: ResultTable) -> dict[str, Any]:

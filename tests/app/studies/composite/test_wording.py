@@ -68,7 +68,7 @@ def test_the_two_figures_for_transmission_are_explained():
 
 def test_the_lead_gives_the_risk_the_worst_bus_and_the_main_cause():
     assert confia.run(case_of(two_buses()))["lead"] == [
-        "The system fails for about 954 hours a year, and 47\xa0700 MWh are not supplied.",
+        "The system fails for about 954 hours a year, and 47703 MWh are not supplied.",
         "Bus B loses the most: 100 % of that energy.",
         "The main cause is shortage, in 91.8 % of those hours; the outage that weighs most is G1.",
     ]
