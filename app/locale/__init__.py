@@ -3,13 +3,13 @@
 import locale
 import os
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 from string import Formatter
-from typing import Any
+from typing import Any, Literal, TypeVar
 
 LANGUAGES = {"es": "Español", "en": "English"}
 
@@ -104,3 +104,15 @@ class Message:
 def message(key: str, /, **values: object) -> Message:
     """Mark a text for the catalogue and keep it, with its values, for later."""
     return Message(key, values)
+
+
+_Text = TypeVar("_Text", bound=Message | str)
+_PAIRS = {",": N_("{first}, {last}"), ";": N_("{first}; {last}")}
+
+
+def joined(texts: Iterable[_Text], separator: Literal[",", ";"] = ",") -> Message | _Text | None:
+    """A list as one message, whose parts are still worded when it is shown. None if there are no texts."""
+    so_far: Message | _Text | None = None
+    for text in texts:
+        so_far = text if so_far is None else Message(_PAIRS[separator], {"first": so_far, "last": text})
+    return so_far

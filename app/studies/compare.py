@@ -6,13 +6,13 @@ from itertools import count, product
 from string import ascii_lowercase
 from typing import Any
 
-from confia.locale import N_, Message, message
+from confia.locale import N_, Message, joined, message
 from confia.model.case import Case
 from confia.model.editing.typed_rows import row_line
 from confia.model.fields import Quantity, to_number
 from confia.model.problems import OptionError
 from confia.model.tables import Row, TableSpec
-from confia.studies.presentation.lead import changes, figure, joined
+from confia.studies.presentation.lead import changes, figure
 from confia.studies.presentation.study_tables import INDEX, choice_terms, declared_options, heading_term
 from confia.studies.results import Result, ResultTable, Study, Term
 from confia.studies.runner import method_of

@@ -5,13 +5,13 @@ import re
 from dataclasses import replace
 from typing import Any
 
-from confia.locale import N_, Message, _, message, translate
+from confia.locale import N_, Message, _, joined, message, translate
 from confia.model.fields import Choice, Quantity, Type, fold, number_text, to_number
 from confia.model.problems import OptionError
 from confia.model.validation import CheckedCase
 from confia.studies.analysis import Analysis
 from confia.studies.options import Option, Options, resolve
-from confia.studies.presentation.lead import changes, joined
+from confia.studies.presentation.lead import changes
 from confia.studies.presentation.plots import is_numeric
 from confia.studies.progress import Cancelled, Progress
 from confia.studies.results import Chart, Comparison, Result, ResultTable, Term

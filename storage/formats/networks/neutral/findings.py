@@ -1,9 +1,8 @@
 """What was assumed, repaired and left out of a network: one message for each cause, with the places."""
 
 from dataclasses import dataclass, field
-from functools import reduce
 
-from confia.locale import Message, message
+from confia.locale import Message, joined, message
 from confia.model.case import Case
 from confia.storage.formats.import_log import Imported, ImportLog
 from confia.storage.formats.networks.neutral.network import Device, Load, Network, Part, Section, name_of
@@ -40,8 +39,8 @@ class Findings:
             where.append(message("at {point}", point=f"{point[0]:.8g} {point[1]:.8g}"))
         name = name or shortened(name_of(node))
         if not (name and where):
-            return name or _joined(where or ["?"])
-        return message("{place} ({element})", place=name, element=_joined(where))
+            return name or joined(where, ";") or "?"
+        return message("{place} ({element})", place=name, element=joined(where, ";"))
 
     def finish(self, case: Case, log: ImportLog) -> Imported:
         """The case keeps a few places of each cause; the summary lists the rest."""
@@ -49,16 +48,12 @@ class Findings:
         for cause, (is_warning, parts) in self._causes.items():
             kept = _KEPT if is_warning or len(parts) <= _KEPT else 2
             places = [self._place(*each) for each in parts[: _LISTED if is_warning else kept]]
-            shown = _joined([*places[:kept], *[f"+{len(parts) - kept}"] * (len(parts) > kept)])
+            shown = joined([*places[:kept], *[f"+{len(parts) - kept}"] * (len(parts) > kept)], ";")
             notes.append(Message(cause, {"count": len(parts), "places": shown}))
             warnings += notes[-1:] * is_warning
             rest = (places[at : at + _KEPT] for at in range(kept, len(places), _KEPT))
-            further[cause] = [message("Also: {places}.", places=_joined(some)) for some in rest]
+            further[cause] = [message("Also: {places}.", places=joined(some, ";")) for some in rest]
         case.notes = (*case.notes, *notes)
         found = log.finish(case)
         summary = [each for line in found.summary for each in (line, *further.get(line.key, ()))]
         return Imported(found.case, summary, [*warnings, *found.warnings])
-
-
-def _joined(texts: list[Message | str]) -> Message | str:
-    return reduce(lambda first, last: message("{first}; {last}", first=first, last=last), texts)
