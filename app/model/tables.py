@@ -2,11 +2,11 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from functools import cached_property, reduce
+from functools import cached_property
 from operator import itemgetter
 from typing import Literal
 
-from confia.locale import Message, message
+from confia.locale import Message, joined
 from confia.model.fields import Field
 
 # What a spreadsheet holds under its headings.
@@ -57,8 +57,7 @@ class Column(Field):
         """Where the codes are English words, the user's language is accepted too, and is shown instead."""
         if not self.choices[0].code.islower():
             return super()._offered()
-        labels = (Message(choice.label) for choice in self.choices)
-        return reduce(lambda first, last: message("{first}, {last}", first=first, last=last), labels)
+        return joined(Message(choice.label) for choice in self.choices) or ""
 
 
 @dataclass(frozen=True, kw_only=True)

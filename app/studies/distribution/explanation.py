@@ -6,14 +6,13 @@ from collections.abc import Iterable
 from confia.engine.distribution.explanation.causes import Cause, double_causes, single_causes
 from confia.engine.distribution.explanation.routes import first_order_cuts_of, paths_of
 from confia.engine.distribution.network import Network
-from confia.locale import N_, message, speaking
+from confia.locale import N_, joined, message, speaking
 from confia.model.fields import Quantity
 from confia.model.validation import CheckedCase
 from confia.studies.distribution import quantities as q
 from confia.studies.distribution.arrays import network_of
 from confia.studies.distribution.options import LOAD_POINT
 from confia.studies.options import Options
-from confia.studies.presentation.lead import joined
 from confia.studies.results import ResultTable, Term
 
 _FAULT = Quantity("fault", N_("Fault"), help=N_("The element that fails; with +, two that are out at once."))
@@ -95,14 +94,14 @@ def _faults(data: CheckedCase, point: str, causes: list[Cause]) -> ResultTable:
 
 
 def _steps(cause: Cause, names: list[str]) -> Term | None:
-    found = None
+    steps = []
     for at_h, *operated in cause.steps:
         opened, closed = (" ".join(names[element] for element in elements) for elements in operated)
         actions = [message("open {names}", names=opened)] * bool(opened) + [
             message("close {names}", names=closed)
         ] * bool(closed)
-        step = message("at {hours:g} h {actions}", hours=at_h, actions=joined(actions))
-        found = message("{first}; {last}", first=found, last=step) if found else step
+        steps.append(message("at {hours:g} h {actions}", hours=at_h, actions=joined(actions)))
+    found = joined(steps, ";")
     with speaking("en"):
         return Term(str(found), found) if found else None
 

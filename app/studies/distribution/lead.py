@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from confia.locale import Message, message
+from confia.locale import Message, joined, message
 from confia.model.distribution.element_types import ELEMENT_TYPES
 from confia.studies.distribution import quantities as q
-from confia.studies.presentation.lead import changes, figure, joined, worst_row
+from confia.studies.presentation.lead import changes, figure, worst_row
 from confia.studies.results import Result
 
 
