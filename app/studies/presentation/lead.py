@@ -39,10 +39,3 @@ def changes(
         else:
             values = {"old": figure(old), "new": figure(new), "percent": round(100 * (1 - new / old), 1)}
             yield message("{index} falls from {old} to {new} ({percent:g} % less)", index=label, **values)
-
-
-def joined(clauses: Iterable[Message]) -> Message | None:
-    found = None
-    for clause in clauses:
-        found = message("{first}, {last}", first=found, last=clause) if found else clause
-    return found
