@@ -27,7 +27,10 @@ def tie_ends(data: CaseColumns) -> list[tuple[str, str]]:
 
 
 def tied_groups(areas: Iterable[str], pairs: Iterable[tuple[str, str]]) -> dict[str, str]:
-    """For each area, one name for all those that these ties join to it."""
+    """For each area, one name for all those that these ties join to it.
+
+    The rules need it, and the model may not import the engine's `connected_parts`.
+    """
     groups = {area: area for area in areas}
     for one, other in pairs:
         if one in groups and other in groups:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from confia.engine.arrays import Floats, Ints
+from confia.engine.graphs.graph import connected_parts
 
 _BATCH = 20_000
 _ROW = 1 << 31
@@ -62,9 +63,4 @@ def groups(points: Floats, within: float) -> Ints:
     _, first, same = np.unique(points[:, 0] + 1j * points[:, 1], return_index=True, return_inverse=True)
     distinct = points[first]
     near = touches(distinct, distinct, distinct, within)
-    label = first
-    while (label[near.point] != label[near.span]).any():
-        label = label.copy()
-        np.minimum.at(label, near.point, label[near.span])
-        label = label[same[label]]
-    return np.asarray(label[same])
+    return connected_parts(len(points), first[near.point], first[near.span])[first[same]]

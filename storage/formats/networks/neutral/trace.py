@@ -96,7 +96,10 @@ class Trace:
         return {each for loop in self.loops for each in (loop, *self.around(loop))}
 
     def islands(self, without: Iterable[str] = ()) -> Iterator[list[str]]:
-        """The nodes of each part that no source reaches."""
+        """The nodes of each part that no source reaches, breadth first.
+
+        The order matters, and `connected_parts` gives none: sources are offered and numbered in it.
+        """
         seen = set(without)
         for start in [node for node in self.at if node not in self.inlet]:
             if start in seen:
