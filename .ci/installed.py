@@ -1,5 +1,6 @@
 """Tries an installed Confia without its extras. Run it from outside the checkout, with that Python."""
 
+import json
 import os
 import select
 import subprocess
@@ -24,6 +25,9 @@ expect("try.html", "run", "mux", "--report", "try.html", "--force")
 expect("El plan gasta 1800", "plan", "synthetic-log", "--budget", "2000")
 Path("try.gpkg").write_bytes(b"SQLite format 3")
 expect(".[gis]", "run", "try.gpkg")
+line = {"type": "LineString", "coordinates": [[780_000, 9_970_000], [780_100, 9_970_000]]}
+Path("try.geojson").write_text(json.dumps({"features": [{"geometry": line, "properties": {"kva": 50}}]}))
+expect(".[gis]", "run", "try.geojson", "--crs", "EPSG:32717")
 Path("try.dss").write_text("new circuit.a\n")
 expect(".[opendss]", "run", "try.dss")
 

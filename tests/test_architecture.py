@@ -145,6 +145,7 @@ def test_heavy_libraries_wait_until_they_are_needed():
         "python_calamine",
         "xlrd",
         "pyogrio",
+        "pyproj",
         "uniplot",
         "distributed",
         "opendssdirect",

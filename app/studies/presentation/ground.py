@@ -1,20 +1,16 @@
 """What a case's coordinates mean on the ground. The lengths of its lines tell what its system does not."""
 
 import math
-import re
 from dataclasses import dataclass
 
 import numpy as np
 
 from confia.engine.arrays import Floats, Ints
+from confia.model import geodesy
 
-_EARTH_RADIUS_M = 6_371_009
-_DEGREE_M = math.radians(_EARTH_RADIUS_M)
 # Metre, foot, kilometre, mile.
 _UNITS_M = (1.0, 0.3048, 1000.0, 1609.344)
 _TOLERANCE = 1.25
-_GEOGRAPHIC = re.compile(r"(EPSG:+)?4\d\d\d$|.*CRS:?84$|WGS ?84$|GEOGC|.*\+proj=longlat", re.IGNORECASE)
-_WEB_MERCATOR = re.compile(r"(EPSG:+)?(3857|900913)$", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -26,10 +22,8 @@ class Ground:
     origin: tuple[float, float]
 
     def flattened(self, points: Floats) -> Floats:
-        offsets = points - self.origin
-        if self.is_degrees:
-            # A network may straddle the 180th meridian.
-            offsets[:, 0] = (offsets[:, 0] + 180) % 360 - 180
+        origin = np.array(self.origin)
+        offsets = geodesy.degrees_apart(origin, points) if self.is_degrees else points - origin
         return offsets * (self.unit_m or (1, 1))
 
 
@@ -52,14 +46,15 @@ def ground_of(crs: str, points: Floats, firsts: Ints, owners: Ints, length_km: F
     """`firsts` and `owners` give the first point and the element of each straight piece."""
     x, y = np.quantile(points, 0.5, axis=0, method="nearest").tolist()
     if abs(x) <= 360 and abs(y) < 90:
-        in_degrees = Ground(crs, True, (_DEGREE_M * math.cos(math.radians(y)), _DEGREE_M), (x, y))
-        if _GEOGRAPHIC.match(crs):
+        east, north = geodesy.metres_per_degree(np.array([y]))[0].tolist()
+        in_degrees = Ground(crs, True, (east, north), (x, y))
+        if geodesy.is_geographic(crs):
             return in_degrees
         if 0.5 < _metres_per_unit(in_degrees.flattened(points), firsts, owners, length_km)[0] < 2:
             return in_degrees
     measured, is_agreed = _metres_per_unit(points, firsts, owners, length_km)
-    if _WEB_MERCATOR.match(crs):
-        unit = 1 / math.cosh(min(abs(y) / _EARTH_RADIUS_M, 10))
+    if geodesy.is_web_mercator(crs):
+        unit = geodesy.metres_per_mercator_unit(y)
     elif crs or is_agreed:
         unit = next((unit for unit in _UNITS_M if _is_near(measured, unit)), measured if is_agreed else 0)
     else:

@@ -10,10 +10,10 @@ import numpy as np
 from confia.locale import N_, message
 from confia.model.distribution.planning import CONDUCTORS
 from confia.model.fields import LARGEST_NUMBER, number_text
+from confia.model.geodesy import guessed_crs
 from confia.model.problems import DataError
 from confia.model.tables import Row
 from confia.storage.formats.import_log import about, some
-from confia.storage.formats.networks.maps.ground import guessed_crs
 from confia.storage.formats.networks.maps.shapes import from_geojson
 from confia.storage.formats.networks.neutral.findings import Findings
 from confia.storage.formats.networks.neutral.network import (

@@ -5,11 +5,11 @@ from collections.abc import Mapping
 import numpy as np
 
 from confia.locale import N_, message
+from confia.model import geodesy
 from confia.model.distribution.planning import CONDUCTORS
 from confia.storage.formats.networks.bdgd import codes
 from confia.storage.formats.networks.bdgd.customers import read_customers
 from confia.storage.formats.networks.bdgd.database import Database, Record, number_in, text_in
-from confia.storage.formats.networks.maps import ground
 from confia.storage.formats.networks.maps.layers import LayerReader
 from confia.storage.formats.networks.maps.nearness import touches
 from confia.storage.formats.networks.maps.snapping import Drawing, Drawn
@@ -136,8 +136,8 @@ class _Reader:
         xy = np.array([network.points[node] for node in (*(far for _, _, far in loose), *nodes)]).reshape(
             -1, 2
         )
-        degrees = ground.in_degrees(xy, network.crs)
-        switches, ends = np.split(xy if degrees is None else ground.on_a_plane(degrees), [len(loose)])
+        degrees = geodesy.in_degrees(xy, network.crs)
+        switches, ends = np.split(xy if degrees is None else geodesy.on_a_plane(degrees), [len(loose)])
         near = touches(switches, ends, ends, self._snap_m)
         for found in np.argsort(near.distance, kind="stable").tolist():
             (switch, own, far), node = loose[near.point[found]], nodes[near.span[found]]

@@ -1,1 +1,1 @@
-"""Map layers: their features, their distances on the ground, and the nodes where they meet."""
+"""Map layers: their features, and the nodes where they meet."""

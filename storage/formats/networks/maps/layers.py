@@ -12,13 +12,13 @@ from pathlib import Path
 from typing import Any
 
 from confia.locale import message
+from confia.model.geodesy import LONGITUDE_LATITUDE, NEEDS_GIS_EXTRA
 from confia.model.problems import DataError
 from confia.model.tables import MAX_ROWS
 from confia.storage.formats.cells.files import cannot_read, too_many_rows
 from confia.storage.formats.import_log import about
 from confia.storage.formats.networks.maps.shapes import Shape, from_geojson, from_wkb
 
-LONGITUDE_LATITUDE = "EPSG:4326"
 # GDAL goes by content, and some of its formats lead to other files or to the web. It is shown none of those.
 _STARTS = {".shp": b"\0\0\x27\x0a", ".gpkg": b"SQLite format 3\0"}
 
@@ -45,7 +45,7 @@ def is_geodatabase(path: Path) -> bool:
 def gdal(source: str) -> Iterator[Any]:
     """pyogrio, whose errors are of many classes, and which warns of much that does not matter here."""
     if find_spec("pyogrio") is None:
-        raise DataError(message('Map layers need an extra. In the Confia folder run: pip install ".[gis]"'))
+        raise DataError(NEEDS_GIS_EXTRA)
     with warnings.catch_warnings(action="ignore"):
         pyogrio = import_module("pyogrio")
 

@@ -9,9 +9,8 @@ import numpy as np
 
 from confia.engine.arrays import Floats
 from confia.locale import N_, message
+from confia.model import geodesy
 from confia.model.distribution.element_types import LINE_TYPES
-from confia.storage.formats.networks.maps import ground
-from confia.storage.formats.networks.maps.layers import LONGITUDE_LATITUDE
 from confia.storage.formats.networks.maps.nearness import groups, touches
 from confia.storage.formats.networks.neutral.findings import Findings
 from confia.storage.formats.networks.neutral.network import (
@@ -54,7 +53,7 @@ class Drawing:
         if (degrees := self._degrees()) is None:
             self._plane, steps = self._xy, np.hypot(*np.diff(self._xy, axis=0).T)
         else:
-            self._plane, steps = ground.on_a_plane(degrees), ground.distances_m(degrees[:-1], degrees[1:])
+            self._plane, steps = geodesy.on_a_plane(degrees), geodesy.distances_m(degrees[:-1], degrees[1:])
         steps[self._last[:-1]] = 0
         # Of each vertex, the metres along all the lines up to it.
         self._along = np.append(0, np.cumsum(steps))
@@ -66,20 +65,20 @@ class Drawing:
     def _degrees(self) -> Floats | None:
         systems = list(dict.fromkeys(each.crs for each in self._drawn))
         known = next(filter(None, systems), "")
-        if not known and (known := ground.guessed_crs(self._xy)):
+        if not known and (known := geodesy.guessed_crs(self._xy)):
             text = message("The coordinate system is not given. Longitude and latitude were assumed.")
             self._findings.notes.append(text)
         degrees = np.empty_like(self._xy)
         for crs in systems:
             own = np.array([each.crs == crs for each in self._drawn])[self._owner]
-            if (found := ground.in_degrees(self._xy[own], crs or known)) is None:
+            if (found := geodesy.in_degrees(self._xy[own], crs or known)) is None:
                 text = message("The coordinate system is not known. Its unit was taken as the metre.")
                 self._findings.notes.append(text)
                 return None
             degrees[own] = found
         self._network.crs = known
         if len({crs or known for crs in systems}) > 1 or not known.startswith("EPSG:"):
-            self._xy, self._network.crs = degrees, LONGITUDE_LATITUDE
+            self._xy, self._network.crs = degrees, geodesy.LONGITUDE_LATITUDE
         return degrees
 
     def place(self, within_m: float) -> None:

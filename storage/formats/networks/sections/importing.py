@@ -1,12 +1,14 @@
 """From the sheets of a utility's files to a network."""
 
 from collections.abc import Iterator, Sequence
+from pathlib import Path
 from statistics import median
 
 from confia.locale import message
 from confia.model.distribution.tables import DISTRIBUTION
 from confia.model.fields import to_number
 from confia.model.problems import DataError
+from confia.storage.formats.cells.files import read_text
 from confia.storage.formats.cells.grid import Grid
 from confia.storage.formats.import_log import ImportLog, about, some
 from confia.storage.formats.networks.neutral.findings import Findings
@@ -82,6 +84,14 @@ def _device_doubts(sheet: Sheet) -> Iterator[Doubt]:
         yield Doubt(text, "column", answers, sheet.source, sheet.preview)
 
 
+def _given_crs(options: Options) -> str:
+    """The option holds a coordinate system, or the path of a .prj file that defines one."""
+    given: str = options["crs"] or ""
+    if given.lower().endswith(".prj"):
+        return read_text(Path(given), ImportLog())
+    return given
+
+
 def read_sheets(
     name: str, sheets: Sequence[Sheet], layout: Layout, findings: Findings, options: Options, log: ImportLog
 ) -> list[Doubt]:
@@ -119,7 +129,7 @@ def read_sheets(
         any(table.cells.get(key, ())) for _, table in lines for key in ("from_node", "to_node")
     )
     codes = Codes(layout, findings)
-    reader = Reader(findings, codes, options["crs"] or "", by_shape)
+    reader = Reader(findings, codes, _given_crs(options), by_shape)
     for sheet, table in tables:
         reader.read(sheet, table)
     if not network.sections:

@@ -109,6 +109,14 @@ def test_lengths_are_metres_on_the_ground(tmp_path, crs, line, km):
     assert float(case.cells("lines", "length_km")[0]) == pytest.approx(km, rel=1e-4)
 
 
+def test_a_prj_file_stands_in_for_a_wrong_system(tmp_path):
+    line = [{"id": "l", "kva": 5, "at": [at(0, 0), at(1000, 0)]}]
+    definition = write(tmp_path / "right.shp", "right", line).with_suffix(".prj")
+    path = write(tmp_path / "wrong.gpkg", "lines", line, "EPSG:2263")
+    case = read_case(path, {"source": "l", "crs": str(definition)}).case
+    assert float(case.cells("lines", "length_km")[0]) == pytest.approx(1 / 0.9996, rel=1e-5)
+
+
 def test_geojson_with_lines_and_points_in_one_file(tmp_path):
     def feature(kind, coordinates, **fields):
         return {
