@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from itertools import accumulate, pairwise
+from itertools import accumulate
 
 from confia.model.distribution.editing.elements import set_rows
 from confia.model.distribution.outline import Node, upstream
 from confia.model.distribution.tables import COORDINATES
 from confia.model.editing.editor import Editor
 from confia.model.fields import number_text, to_number
+from confia.model.geodesy import span_lengths
 from confia.model.tables import Row
 
 Point = tuple[float, float]
@@ -62,11 +63,7 @@ class Places:
         if not route:
             return
         path = [start or route[0], *route]
-        # A degree of longitude shrinks with the latitude.
-        is_degrees = self._crs.endswith("4326") and abs(path[0][1]) <= 90
-        east = math.cos(math.radians(path[0][1])) if is_degrees else 1
-        spans = (math.hypot((b[0] - a[0]) * east, b[1] - a[1]) for a, b in pairwise(path))
-        along = [0, *accumulate(spans)]
+        along = [0, *accumulate(span_lengths(path, self._crs))]
         wanted = share * along[-1]
         at = next(at for at in range(1, len(path)) if along[at] >= wanted)
         part = (wanted - along[at - 1]) / ((along[at] - along[at - 1]) or 1)
