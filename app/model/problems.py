@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from confia.locale import Message, message
 from confia.model.tables import TableSpec
 
-# Up to so many problems of one cause are told one by one.
-_TOLD_APART = 5
+# Up to so many problems of one cause are listed one by one.
+_LISTED_APART = 5
 _EXAMPLES = 4
 
 
@@ -92,14 +92,14 @@ def grouped(problems: Iterable[Problem]) -> list[Problem]:
     groups: dict[object, list[Problem]] = {}
     for cause, problem in zip(causes, listed, strict=True):
         groups.setdefault(cause, []).append(problem)
-    told = []
+    shown = []
     for cause, problem in zip(causes, listed, strict=True):
-        if len(group := groups[cause]) > _TOLD_APART:
-            told.append(_as_one(group))
+        if len(group := groups[cause]) > _LISTED_APART:
+            shown.append(_as_one(group))
             group.clear()
         elif group:
-            told.append(problem)
-    return told
+            shown.append(problem)
+    return shown
 
 
 def grouped_messages(messages: Iterable[Message]) -> list[Message]:

@@ -15,8 +15,8 @@ from confia.storage.formats.import_log import Imported, ImportLog, about, rows_r
 from confia.storage.formats.logs import read_log
 from confia.storage.formats.networks import program_1987, rts_gmlc
 from confia.storage.formats.networks.options import JSON_SUFFIXES, LAYER_SUFFIXES, LAYOUT_OPTIONS
-from confia.storage.formats.networks.sections.questions import NoNetwork
 from confia.storage.formats.options import IMPORT_OPTIONS, options_for, settings, suffix_of
+from confia.storage.formats.questions import NoNetwork
 from confia.storage.formats.tables import file_names, reading
 from confia.storage.formats.tables.writing import write_case
 from confia.studies.options import Options
@@ -56,7 +56,7 @@ def _is_case(names: Iterable[str]) -> bool:
 
 
 def _instead(error: DataError, path: Path, options: Options, log: ImportLog) -> Imported:
-    """What cannot be read as a case may be a utility's network. If it is neither, both reasons are told."""
+    """What cannot be read as a case may be a utility's network. If it is neither, both reasons are given."""
     try:
         return _read_network(path, options, log)
     except NoNetwork as no_network:

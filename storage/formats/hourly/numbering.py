@@ -83,6 +83,5 @@ def hour_numbers(
             hour += step
             numbers[at] = str(hour)
     for text, times in excused.items():
-        tell = log.note if text == _LEAP_DAY else log.warn
-        tell(about(source, Message(text, {"times": some(times)})))
+        log.note(about(source, Message(text, {"times": some(times)})), is_warning=text != _LEAP_DAY)
     return numbers

@@ -54,8 +54,7 @@ def _dates(
         spans = {each: _span(_parsed(cells, source, first_row, each, ImportLog())) for each in ("dmy", "mdy")}
         settled = min(spans, key=spans.__getitem__) if spans["dmy"] != spans["mdy"] else None
         return _parsed(cells, source, first_row, settled, log)
-    for note in trial.summary:
-        log.note(note)
+    log.notes += trial.notes
     return moments
 
 

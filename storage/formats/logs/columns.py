@@ -157,5 +157,5 @@ def choose_columns(headings: list[str], grid: Grid, body_at: int, log: ImportLog
     others = [headings[at] or f"#{at + 1}" for at in range(len(headings)) if at in filled - used]
     if others:
         text = message("Unknown columns left out: {headings}.", headings=some(others, 12))
-        (log.note if "aneel_cause" in chosen else log.warn)(about(grid.source, text))
+        log.note(about(grid.source, text), is_warning="aneel_cause" not in chosen)
     return chosen

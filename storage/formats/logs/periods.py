@@ -99,6 +99,6 @@ class Periods:
         self._assumed[_CLOCK_CHANGE] += length != end.replace(tzinfo=None) - start.replace(tzinfo=None)
         return length
 
-    def tell(self, source: str, log: ImportLog) -> None:
+    def report(self, source: str, log: ImportLog) -> None:
         for text, count in (+self._assumed).items():
             log.note(about(source, Message(text, {"count": count})))

@@ -161,7 +161,7 @@ def _counted(table: RawTable, rows: list[Row], log: ImportLog) -> list[Row]:
         count=len(counts),
     )
     # Figures may be counts under a careless heading.
-    (log.warn if "".join(customers).isdigit() else log.note)(about(table.source, text))
+    log.note(about(table.source, text), is_warning="".join(customers).isdigit())
     at = OUTAGE_LOG.position("customers")
     summed = {OUTAGE_LOG.position("kva"), OUTAGE_LOG.position("customer_hours")}
 
@@ -188,7 +188,7 @@ def log_rows(grid: Grid, options: Options, log: ImportLog) -> list[Row]:
         spelt = _spelt_durations(table, chosen["duration"], options.get(DURATION_UNIT.key), log)
     understand([table], options, log)
     _settle_periods(table, undated, spelt, periods)
-    periods.tell(table.source, log)
+    periods.report(table.source, log)
     add_origins_and_reasons(table.cells)
     _settle_causes(table, log)
     _qualify(table.cells, "feeder", "substation")

@@ -105,7 +105,7 @@ class _Reader:
             text = message(
                 "Left out, since they are not tables of this case: {names}.", names=some(unread, 9)
             )
-            self._findings.notes.append(text)
+            self._findings.log.assume(text)
 
     def _load(self, record: Record) -> Load:
         mw = sum(_number(record, key) or 0 for key in ("p_mw", "p_a_mw", "p_b_mw", "p_c_mw"))
@@ -192,7 +192,7 @@ def read_pandapower(name: str, data: dict[str, Any], findings: Findings) -> None
     text = message(
         "From pandapower, with the failure rates of INDCO. Each load's scaled power is its average."
     )
-    findings.notes.append(text)
+    findings.log.assume(text)
     try:
         _Reader(data, findings).read()
     except (TypeError, LookupError, ValueError, AttributeError, OverflowError, RecursionError) as error:

@@ -150,7 +150,7 @@ class _Reader:
         )
 
 
-def _tell_left_out(units: list[Record], stores: list[Record], idle: list[Record], log: ImportLog) -> None:
+def _report_left_out(units: list[Record], stores: list[Record], idle: list[Record], log: ImportLog) -> None:
     log.note(
         message(
             "The day-ahead series were read. Left out: the real-time series, reserves, minimum outputs, "
@@ -209,7 +209,7 @@ def read_system(path: Path, folder: Path, options: Options, log: ImportLog) -> I
     }
     if len(rows[OUTPUT_SERIES.key]) > MAX_ROWS:
         raise too_many_rows(_POINTERS)
-    _tell_left_out(units, stores, idle, log)
+    _report_left_out(units, stores, idle, log)
     if hydro := [unit["GEN UID"] for unit in units if unit["GEN UID"] in heads]:
         log.note(
             message(

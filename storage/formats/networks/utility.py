@@ -1,4 +1,4 @@
-"""Tells which form a utility's network is in, and makes a case of it."""
+"""Finds which form a utility's network is in, and makes a case of it."""
 
 import json
 from collections.abc import Iterator
@@ -20,7 +20,6 @@ from confia.storage.formats.networks.neutral.network import Network
 from confia.storage.formats.networks.options import JSON_SUFFIXES, LAYER_SUFFIXES
 from confia.storage.formats.networks.sections.importing import read_sheets
 from confia.storage.formats.networks.sections.profile import Layout, layout_of
-from confia.storage.formats.networks.sections.questions import Doubt, ImportedWithDoubts
 from confia.storage.formats.networks.sections.sheets import Sheet
 from confia.storage.formats.networks.sections.tables import SECTIONS
 from confia.storage.formats.tables.file_names import TEXT_SUFFIXES, WORKBOOK_SUFFIXES
@@ -84,18 +83,18 @@ def _files(path: Path) -> dict[Path, bool]:
     }
 
 
-def _fill(path: Path, findings: Findings, options: Options, log: ImportLog) -> list[Doubt]:
+def _fill(path: Path, findings: Findings, options: Options) -> None:
     if exports := cyme.exports_at(path):
-        cyme.read_cyme(exports, not path.is_dir(), findings, log)
-        return []
+        cyme.read_cyme(exports, not path.is_dir(), findings)
+        return
     files = _files(path)
     own = [file for file, is_beside in files.items() if not is_beside]
     if len(own) == 1 and own[0].suffix.lower() == ".json" and pandapower.is_network(data := _json(own[0])):
         pandapower.read_pandapower(own[0].name, data, findings)
-        return []
+        return
     if bdgd.is_bdgd(found := {name: read for file in own for name, read in _layers(file).items()}):
         bdgd.read_bdgd(found, findings, options)
-        return []
+        return
     layout, sheets = layout_of(options), list[Sheet]()
     for file, is_beside in files.items():
         try:
@@ -103,14 +102,16 @@ def _fill(path: Path, findings: Findings, options: Options, log: ImportLog) -> l
         except DataError:
             if not is_beside:
                 raise
-    return read_sheets(path.name, sheets, layout, findings, options, log)
+    read_sheets(path.name, sheets, layout, findings, options)
 
 
 def read_network(path: Path, options: Options, log: ImportLog) -> Imported:
     name = path.resolve().name
-    findings = Findings(Network(name if path.is_dir() and not name.endswith(".gdb") else Path(name).stem))
-    doubts = _fill(path, findings, options, log)
-    if not findings.network.sources:
+    network = Network(name if path.is_dir() and not name.endswith(".gdb") else Path(name).stem)
+    findings = Findings(network, log)
+    _fill(path, findings, options)
+    if not network.sources:
         raise DataError(about(name, message("The network names no source. Add one, and export it again.")))
-    found = findings.finish(Builder(findings.network, findings, options).case(), log)
-    return ImportedWithDoubts(found.case, found.summary, found.warnings, doubts)
+    case = Builder(network, findings, options).case()
+    findings.report()
+    return log.finish(case)

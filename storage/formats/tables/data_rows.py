@@ -102,8 +102,13 @@ def _check_widths(table: RawTable, header: Header, rows: Sequence[Sequence[str]]
         raise DataError(Problem(about(table.source, reason, table.row_numbers[at])) for at in overlong)
 
 
-def _warn_of_unused(
-    table: RawTable, header: Header, rows: Sequence[Sequence[str]], widest: int, log: ImportLog
+def _report_unused(
+    table: RawTable,
+    header: Header,
+    rows: Sequence[Sequence[str]],
+    widest: int,
+    has_spare_columns: bool,
+    log: ImportLog,
 ) -> None:
     source = table.source
     used = {*header.spread, *(at for positions in header.positions.values() for at in positions)}
@@ -111,7 +116,8 @@ def _warn_of_unused(
     if unknown := sorted(named - used):
         table.unknown_headings = [header.headings[at] for at in unknown]
         headings = some(table.unknown_headings, 12)
-        log.warn(about(source, message("Unknown columns left out: {headings}.", headings=headings)))
+        reason = message("Unknown columns left out: {headings}.", headings=headings)
+        log.note(about(source, reason), is_warning=not has_spare_columns)
     if bare := set(range(widest)) - named - used:
         filled = {at for row in rows for at, cell in enumerate(row) if at in bare and cell.strip()}
         if filled:
@@ -140,7 +146,8 @@ def _gather(table: RawTable, header: Header, rows: Sequence[Sequence[str]]) -> N
     table.row_numbers = row_numbers
 
 
-def lay_out(spec: TableSpec, grid: Grid, log: ImportLog) -> RawTable:
+def lay_out(spec: TableSpec, grid: Grid, log: ImportLog, *, has_spare_columns: bool = False) -> RawTable:
+    """With `has_spare_columns`, as in a company's own tables, an unknown heading draws no warning."""
     header = find_header(spec, grid, log)
     rows = grid.rows[header.body_at :]
     numbers: Sequence[int] = range(header.body_at + 1, len(grid.rows) + 1)
@@ -167,7 +174,7 @@ def lay_out(spec: TableSpec, grid: Grid, log: ImportLog) -> RawTable:
     widest = max(map(len, rows), default=0)
     check_width(widest, grid.source)
     _check_widths(table, header, rows, widest)
-    _warn_of_unused(table, header, rows, widest, log)
+    _report_unused(table, header, rows, widest, has_spare_columns, log)
     if grid.ends_abruptly and rows and len(rows[-1]) < min(map(len, [header.headings, *rows[:-1]])):
         log.warn(about(grid.source, message("The file ends inside a row: it may be cut short."), numbers[-1]))
     for key, positions in header.positions.items():

@@ -108,7 +108,7 @@ class _Reader:
             text = message(
                 "Voltage regulators, taken as buses that never fail: {count}.", count=len(regulators)
             )
-            self._findings.notes.append(text)
+            self._findings.log.assume(text)
 
     def _read_transformers(self) -> dict[str, Load]:
         found: dict[str, Load] = {}
@@ -179,7 +179,7 @@ class _Reader:
 
 
 def read_bdgd(layers: Mapping[str, LayerReader], findings: Findings, options: Options) -> None:
-    findings.notes.append(
+    findings.log.assume(
         message(
             "From a BDGD, with the failure rates of INDCO. Active customers are counted at their "
             "transformer, whose average load is their year's energy and whose sector is the largest in it."
@@ -187,4 +187,4 @@ def read_bdgd(layers: Mapping[str, LayerReader], findings: Findings, options: Op
     )
     _Reader(layers, findings, options).read()
     if options["transformer_fuses"] is None and any(load.has_fuse for load in findings.network.loads):
-        findings.notes.append(message("Each transformer with a fuse link (CAP_ELO) was given its fuse."))
+        findings.log.assume(message("Each transformer with a fuse link (CAP_ELO) was given its fuse."))

@@ -150,9 +150,9 @@ def _add_loads(blocks: Blocks, findings: Findings) -> None:
         findings.network.loads.append(load)
 
 
-def read_cyme(paths: Sequence[Path], is_named: bool, findings: Findings, log: ImportLog) -> None:
+def read_cyme(paths: Sequence[Path], is_named: bool, findings: Findings) -> None:
     """`is_named` says that the user named the first of the files."""
-    blocks = _gathered(paths, is_named, log)
+    blocks = _gathered(paths, is_named, findings.log)
     findings.network.points = {each["nodeid"]: point for each in blocks["NODE"] if (point := each.point())}
     _add_sections(blocks, findings)
     _add_sources(blocks, findings)

@@ -138,4 +138,4 @@ class Equipment:
                 "The equipment's failure rates were taken as yearly, and its repair and switching times as "
                 "hours. Check them in the overrides and the switches."
             )
-            self._findings.notes.append(text)
+            self._findings.log.assume(text)

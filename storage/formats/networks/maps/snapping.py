@@ -67,13 +67,13 @@ class Drawing:
         known = next(filter(None, systems), "")
         if not known and (known := geodesy.guessed_crs(self._xy)):
             text = message("The coordinate system is not given. Longitude and latitude were assumed.")
-            self._findings.notes.append(text)
+            self._findings.log.assume(text)
         degrees = np.empty_like(self._xy)
         for crs in systems:
             own = np.array([each.crs == crs for each in self._drawn])[self._owner]
             if (found := geodesy.in_degrees(self._xy[own], crs or known)) is None:
                 text = message("The coordinate system is not known. Its unit was taken as the metre.")
-                self._findings.notes.append(text)
+                self._findings.log.assume(text)
                 return None
             degrees[own] = found
         self._network.crs = known

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from pathlib import Path
 
@@ -116,26 +116,32 @@ def _base_mva(source: Source, file: str, log: ImportLog) -> float:
     return base
 
 
-def _mend_couplers(branches: Sequence[Cells]) -> Iterator[Message]:
+def _mend_couplers(branches: Sequence[Cells], log: ImportLog) -> None:
     couplers = [row for row in branches if abs(float(row["x_pu"] or 1)) < SMALLEST_REACTANCE]
     for row in couplers:
         row["x_pu"] = COUPLER_X_PU
     if couplers:
         names = some(row["name"] for row in couplers)
-        yield message("Branches without reactance were given {x} pu: {names}.", x=COUPLER_X_PU, names=names)
+        log.assume(
+            message("Branches without reactance were given {x} pu: {names}.", x=COUPLER_X_PU, names=names)
+        )
 
 
-def _departures(source: Source, units: Sequence[Record]) -> Iterator[Message]:
+def _report_departures(source: Source, units: Sequence[Record], log: ImportLog) -> None:
     """Where the case says less than the file."""
     names = {f"G{number}": row for number, row in enumerate(units, 1) if row["GEN_STATUS"] > 0}
     if unbounded := [name for name, row in names.items() if math.isinf(row["PMAX"])]:
-        yield message(
-            "Units without a maximum were given their scheduled output: {names}.", names=some(unbounded)
+        log.assume(
+            message(
+                "Units without a maximum were given their scheduled output: {names}.", names=some(unbounded)
+            )
         )
     if loads := [name for name, row in names.items() if row["PMIN"] < 0 and row["PMAX"] == 0]:
-        yield message("Dispatchable loads do not count as demand to be met: {names}.", names=some(loads))
+        log.assume(
+            message("Dispatchable loads do not count as demand to be met: {names}.", names=some(loads))
+        )
     if (links := source.matrix("dcline")) is not None and len(links):
-        yield message("DC lines left out: {count}.", count=len(links))
+        log.assume(message("DC lines left out: {count}.", count=len(links)))
 
 
 def read_network(path: Path, options: Options, log: ImportLog) -> Imported:
@@ -145,7 +151,7 @@ def read_network(path: Path, options: Options, log: ImportLog) -> Imported:
         raise _lacking("bus", path.name)
     source = Source(text, path.name)
     buses, units, branches = (_records(source, key, path.name) for key in ("bus", "gen", "branch"))
-    source.tell(log)
+    source.report(log)
     base_mva = _base_mva(source, path.name, log)
     costs = source.matrix("gencost")
     curves = costs.tolist() if costs is not None and len(costs) >= len(units) else [[]] * len(units)
@@ -158,19 +164,17 @@ def read_network(path: Path, options: Options, log: ImportLog) -> Imported:
     }
     for key, rows in tables.items():
         if idle := [row.get("name") or row["bus"] for row in rows if row["in_service"] == "0"]:
-            told = message(
+            note = message(
                 "{table}, kept but out of service: {count} ({names}).",
                 table=Message(COMPOSITE.table(key).label),
                 count=len(idle),
                 names=some(idle),
             )
-            log.note(told)
+            log.note(note)
     if unlimited := sum(row["rating_mva"] in ("", "0") for row in tables["branches"]):
         log.note(message("Branches without a rating, which never overload: {count}.", count=unlimited))
-    notes = (
-        *add_outage_rates(tables["generators"], tables["branches"], options, log),
-        *_mend_couplers(tables["branches"]),
-        *_departures(source, units),
-    )
+    add_outage_rates(tables["generators"], tables["branches"], options, log)
+    _mend_couplers(tables["branches"], log)
+    _report_departures(source, units, log)
     cells = {key: [COMPOSITE.table(key).row(**row) for row in rows] for key, rows in tables.items()}
-    return log.finish(Case(COMPOSITE, path.stem, cells, notes))
+    return log.finish(Case(COMPOSITE, path.stem, cells))

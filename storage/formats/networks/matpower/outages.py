@@ -1,6 +1,6 @@
 """Outage rates for a MATPOWER case, which has none: from a side table, else from stated defaults."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
@@ -113,34 +113,36 @@ def _from_table(path: Path, components: list[Cells], options: Options, log: Impo
             _apply(row, target)
 
 
-def add_outage_rates(
-    units: list[Cells], branches: list[Cells], options: Options, log: ImportLog
-) -> Iterator[Message]:
-    """Fills in the rows, and yields what results must say of where the rates came from."""
+def add_outage_rates(units: list[Cells], branches: list[Cells], options: Options, log: ImportLog) -> None:
+    """Fills in the rows, and reports where the rates came from."""
     if not options["outage_table"]:
-        yield message("A MATPOWER case has no outage rates. Give the real ones with --outage-table.")
+        log.assume(message("A MATPOWER case has no outage rates. Give the real ones with --outage-table."))
     else:
         path = Path(options["outage_table"]).expanduser()
         _from_table(path, units + branches, options, log)
-        yield message("Outage rates are from {file}.", file=path.name)
+        log.assume(message("Outage rates are from {file}.", file=path.name))
     # Condensers, which produce nothing, would only add states that do not differ.
     if bare := [unit for unit in units if "mttf_h" not in unit and float(unit["capacity_mw"] or 0) > 0]:
         mttf, mttr = options["unit_mttf_h"], options["unit_mttr_h"]
         for unit in bare:
             unit |= {"mttf_h": number_text(mttf), "mttr_h": number_text(mttr)}
-        yield message(
-            "Units given default outage rates (MTTF {mttf:g} h, MTTR {mttr:g} h): {count}.",
-            mttf=mttf,
-            mttr=mttr,
-            count=len(bare),
+        log.assume(
+            message(
+                "Units given default outage rates (MTTF {mttf:g} h, MTTR {mttr:g} h): {count}.",
+                mttf=mttf,
+                mttr=mttr,
+                count=len(bare),
+            )
         )
     if bare := [branch for branch in branches if "repair_h" not in branch]:
         rate, repair = options["branch_failure_rate"], options["branch_repair_h"]
         for branch in bare:
             branch |= {"failure_rate_per_yr": number_text(rate), "repair_h": number_text(repair)}
-        yield message(
-            "Branches given default outage rates ({rate:g} a year, repair {repair:g} h): {count}.",
-            rate=rate,
-            repair=repair,
-            count=len(bare),
+        log.assume(
+            message(
+                "Branches given default outage rates ({rate:g} a year, repair {repair:g} h): {count}.",
+                rate=rate,
+                repair=repair,
+                count=len(bare),
+            )
         )

@@ -80,7 +80,7 @@ class Source:
     def matrix(self, key: str) -> Matrix | None:
         return self._known.get(self._prefix + key)
 
-    def tell(self, log: ImportLog) -> None:
+    def report(self, log: ImportLog) -> None:
         if self._left_out:
             reason = message(
                 "Data that the study does not use were left out: {names}.", names=some(self._left_out, 20)

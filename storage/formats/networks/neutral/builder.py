@@ -132,13 +132,13 @@ class Builder:
             ):
                 recloses = "" if part.recloses is None else str(int(part.recloses))
                 yield row(name, number_text(hours or 0), "", recloses, "1" * part.saves_fuses)
-        notes = self._findings.notes
+        log = self._findings.log
         if False in assumed:
-            notes.append(message("Switches and ties are assumed to take {hours:g} h.", hours=manual))
+            log.assume(message("Switches and ties are assumed to take {hours:g} h.", hours=manual))
         if True in assumed:
-            notes.append(message("Remote switches are assumed to take {hours:g} h.", hours=remote))
+            log.assume(message("Remote switches are assumed to take {hours:g} h.", hours=remote))
         if any(part.type == "ST" and part not in self._elements.idle for part in self.ids):
-            notes.append(message("Each load may use any tie (*), without a check of capacity."))
+            log.assume(message("Each load may use any tie (*), without a check of capacity."))
 
     def _loads(self) -> Iterator[Row]:
         keys = ("id", "kva", "use_factor", "customers", "transfer", "load_kw", "sector")

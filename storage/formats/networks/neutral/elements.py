@@ -108,7 +108,7 @@ class Elements:
                 "Service transformers, each one load point with its secondary lines and loads: {count}.",
                 count=len(transformers),
             )
-            self._findings.notes.append(text)
+            self._findings.log.assume(text)
         for load in (*transformers, *loads):
             has_fuse = load.has_fuse if self._with_fuses is None else self._with_fuses
             if has_fuse and not load.protection:

@@ -1,10 +1,9 @@
-"""What was assumed, repaired and left out of a network: one message for each cause, with the places."""
+"""Gathers the parts of a network by what was done to them, so that the log has one message for each cause."""
 
 from dataclasses import dataclass, field
 
 from confia.locale import Message, joined, message
-from confia.model.case import Case
-from confia.storage.formats.import_log import Imported, ImportLog
+from confia.storage.formats.import_log import ImportLog
 from confia.storage.formats.networks.neutral.network import Device, Load, Network, Part, Section, name_of
 from confia.studies.presentation.fixed_width import shortened
 
@@ -15,7 +14,7 @@ _KEPT, _LISTED = 5, 200
 @dataclass
 class Findings:
     network: Network
-    notes: list[Message] = field(default_factory=list)
+    log: ImportLog
     # By cause, whether it is a warning, and the parts that it touches, each with a remark.
     _causes: dict[str, tuple[bool, list[tuple[Part, str]]]] = field(default_factory=dict)
 
@@ -42,18 +41,15 @@ class Findings:
             return name or joined(where, ";") or "?"
         return message("{place} ({element})", place=name, element=joined(where, ";"))
 
-    def finish(self, case: Case, log: ImportLog) -> Imported:
-        """The case keeps a few places of each cause; the summary lists the rest."""
-        notes, warnings, further = list(self.notes), [], {}
+    def report(self) -> None:
+        """Call it once the case is built. The case keeps a few places of each cause; the summary has more."""
         for cause, (is_warning, parts) in self._causes.items():
             kept = _KEPT if is_warning or len(parts) <= _KEPT else 2
             places = [self._place(*each) for each in parts[: _LISTED if is_warning else kept]]
-            shown = joined([*places[:kept], *[f"+{len(parts) - kept}"] * (len(parts) > kept)], ";")
-            notes.append(Message(cause, {"count": len(parts), "places": shown}))
-            warnings += notes[-1:] * is_warning
+            shown = places[:kept]
+            if len(parts) > kept:
+                shown.append(f"+{len(parts) - kept}")
+            text = Message(cause, {"count": len(parts), "places": joined(shown, ";")})
             rest = (places[at : at + _KEPT] for at in range(kept, len(places), _KEPT))
-            further[cause] = [message("Also: {places}.", places=joined(some, ";")) for some in rest]
-        case.notes = (*case.notes, *notes)
-        found = log.finish(case)
-        summary = [each for line in found.summary for each in (line, *further.get(line.key, ()))]
-        return Imported(found.case, summary, [*warnings, *found.warnings])
+            details = [message("Also: {places}.", places=joined(some, ";")) for some in rest]
+            self.log.assume(text, is_warning=is_warning, details=details)

@@ -38,7 +38,7 @@ def repair(network: Network, findings: Findings) -> None:
     if any(not device.is_open for device in network.devices):
         _place_closed_devices(network, findings)
     if any(section.type == "TD" for section in network.sections):
-        _tell_substations(network, findings)
+        _find_substation_transformers(network, findings)
 
 
 def _put_head_breakers_in_series(network: Network, findings: Findings) -> None:
@@ -160,7 +160,7 @@ def _place_closed_devices(network: Network, findings: Findings) -> None:
                 source.node = above
 
 
-def _tell_substations(network: Network, findings: Findings) -> None:
+def _find_substation_transformers(network: Network, findings: Findings) -> None:
     """Files call both kinds “transformer”, and a TD would swallow the whole feeder beyond it."""
     trace = Trace(network)
     rated = {load.node for load in network.loads if load.kva}

@@ -4,7 +4,6 @@ import json
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -47,43 +46,49 @@ def _compile(path: Path, log: ImportLog) -> Circuit:
     for text in result["problems"]:
         log.fail(Message.decode(text))
     log.stop_on_problems()
-    for text, is_warning in result["summary"]:
-        (log.warn if is_warning else log.note)(Message.decode(text))
+    for text, is_warning in result["notes"]:
+        log.note(Message.decode(text), is_warning=is_warning)
     return Circuit.decode(result["circuit"])
 
 
-def _assumptions(circuit: Circuit, conversion: Conversion, own_rates: bool) -> Iterator[Message]:
+def _report_assumptions(circuit: Circuit, conversion: Conversion, own_rates: bool, log: ImportLog) -> None:
     if not own_rates:
-        yield message(
-            "From OpenDSS, with the failure rates of INDCO. Each load's kW is taken as its average."
+        log.assume(
+            message("From OpenDSS, with the failure rates of INDCO. Each load's kW is taken as its average.")
         )
     else:
-        yield message(
-            "From OpenDSS, with its failure rates (faultrate × pctperm × length, in any weather). "
-            "Each load's kW is taken as its average."
+        log.assume(
+            message(
+                "From OpenDSS, with its failure rates (faultrate × pctperm × length, in any weather). "
+                "Each load's kW is taken as its average."
+            )
         )
         rates = (each.rates.permanent or 0 for each in conversion.banks if each.length_km and each.rates)
         if frail := sum(rate > IMPLAUSIBLE_RATE_PER_KM for rate in rates):
-            yield message(
-                "Lines that fail over {limit} times per km and year: {count}. OpenDSS's faultrate is per "
-                "unit of length, even for ft or m. Set it in the circuit, or give --dss-rates indco.",
-                limit=IMPLAUSIBLE_RATE_PER_KM,
-                count=frail,
+            log.assume(
+                message(
+                    "Lines that fail over {limit} times per km and year: {count}. OpenDSS's faultrate is per "
+                    "unit of length, even for ft or m. Set it in the circuit, or give --dss-rates indco.",
+                    limit=IMPLAUSIBLE_RATE_PER_KM,
+                    count=frail,
+                )
             )
         if conversion.supply_side:
-            yield message("As in RelCalc, what lies upstream of the energy meters does not fail.")
+            log.assume(message("As in RelCalc, what lies upstream of the energy meters does not fail."))
     if all(load.customers == 1 for load in circuit.loads):
-        yield message("No load gives a NumCust other than 1, so each load counts as one customer.")
+        log.assume(message("No load gives a NumCust other than 1, so each load counts as one customer."))
     else:
-        yield message(
-            "Customers are the loads' NumCust, which is 1 where it is not given. Loads with 1: {count}.",
-            count=sum(load.customers == 1 for load in circuit.loads),
+        log.assume(
+            message(
+                "Customers are the loads' NumCust, which is 1 where it is not given. Loads with 1: {count}.",
+                count=sum(load.customers == 1 for load in circuit.loads),
+            )
         )
     if not circuit.devices:
-        yield message("The circuit has no fuse, recloser or relay, so every fault trips the source.")
+        log.assume(message("The circuit has no fuse, recloser or relay, so every fault trips the source."))
 
 
-def _tell(circuit: Circuit, conversion: Conversion, own_rates: bool, log: ImportLog) -> None:
+def _report_elements(circuit: Circuit, conversion: Conversion, own_rates: bool, log: ImportLog) -> None:
     supplied = conversion.trace.inlet
     live = [bank for each, bank in conversion.banks.items() if each.one in supplied and not each.is_open]
     if banks := [bank.main.name for bank in live if len(bank.branches) > 1]:
@@ -93,7 +98,7 @@ def _tell(circuit: Circuit, conversion: Conversion, own_rates: bool, log: Import
     if bare := [bank.main.name for bank in live if not (bank.main.has_unit or bank.main.is_switch)]:
         text = message("Lines whose length has no unit, and was taken as km: {names}.", names=some(bare))
         # OpenDSS's own rates are per unit of length, whatever that unit is.
-        (log.note if own_rates else log.warn)(text)
+        log.note(text, is_warning=not own_rates)
     outside = [
         load.name for load in circuit.loads if load.bus in supplied and load.bus not in conversion.metered
     ]
@@ -106,17 +111,15 @@ def _tell(circuit: Circuit, conversion: Conversion, own_rates: bool, log: Import
         log.warn(
             message("RelWeight is not applied; every customer counts once: {names}.", names=some(weighted))
         )
-    for text in circuit.notes:
-        log.note(text)
-    for text in circuit.warnings:
-        log.warn(text)
 
 
 def read_circuit(path: Path, options: Options, log: ImportLog) -> Imported:
     circuit, own_rates = _compile(path, log), options["dss_rates"] == "opendss"
     conversion = Conversion(circuit, own_rates)
-    _tell(circuit, conversion, own_rates, log)
-    findings = Findings(conversion.network, list(_assumptions(circuit, conversion, own_rates)))
+    _report_elements(circuit, conversion, own_rates, log)
+    _report_assumptions(circuit, conversion, own_rates, log)
+    findings = Findings(conversion.network, log)
     builder = Builder(conversion.network, findings, options | {"manual_switch_h": options["dss_switching_h"]})
     case = builder.case()
-    return findings.finish(case.with_tables(rate_tables(builder.ids)) if own_rates else case, log)
+    findings.report()
+    return log.finish(case.with_tables(rate_tables(builder.ids)) if own_rates else case)

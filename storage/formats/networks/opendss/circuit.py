@@ -3,8 +3,6 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from confia.locale import Message
-
 
 @dataclass
 class Branch:
@@ -65,9 +63,6 @@ class Circuit:
     meters: list[Meter] = field(default_factory=list)
     # By branch, the fuse, recloser or relay that opens it.
     devices: dict[str, str] = field(default_factory=dict)
-    # What was withheld from OpenDSS, assumed or ignored. The warnings are what may change the results.
-    notes: list[Message] = field(default_factory=list)
-    warnings: list[Message] = field(default_factory=list)
 
     @staticmethod
     def decode(data: dict[str, Any]) -> "Circuit":
@@ -78,6 +73,4 @@ class Circuit:
             [Load(**each) for each in data["loads"]],
             [Meter(**each) for each in data["meters"]],
             data["devices"],
-            [Message.decode(each) for each in data["notes"]],
-            [Message.decode(each) for each in data["warnings"]],
         )

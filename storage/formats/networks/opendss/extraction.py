@@ -74,7 +74,7 @@ class Extraction:
         self._dss, self._units, self._unread_shapes = dss, units, unread_shapes
         self._answers: dict[tuple[str, str], str] = {}
         # By message, the names that it is about.
-        self._remarks: dict[str, dict[str, None]] = defaultdict(dict)
+        self._names_by_note: dict[str, dict[str, None]] = defaultdict(dict)
 
     def _text(self, name: str) -> str:
         """A property of the active element."""
@@ -98,12 +98,12 @@ class Extraction:
             unit = self._units.get(line.name, "")
         if unit not in _KM_PER and (self._text("geometry") or self._text("spacing")):
             unit = "m"
-            self._remarks[_GEOMETRY_METRES][line.name] = None
+            self._names_by_note[_GEOMETRY_METRES][line.name] = None
         if code:
             code = f"linecode.{code}"
             unit = unit if unit in _KM_PER else self._ask(code, "units")
             if any(_finite(self._ask(code, key)) != usual for key, usual in _DEFAULT_RATES.items()):
-                self._remarks[_CODE_RATES][code] = None
+                self._names_by_note[_CODE_RATES][code] = None
         line.has_unit = unit in _KM_PER
         line.length_km = length * _KM_PER.get(unit, 1)
 
@@ -126,15 +126,15 @@ class Extraction:
         if name := self._text("yearly") or self._text("daily") or self._text("duty"):
             shape = f"loadshape.{name}"
             if not self._ask(shape, "useactual").startswith(("y", "t")):
-                self._remarks[_PER_UNIT_SHAPES][shape] = None
+                self._names_by_note[_PER_UNIT_SHAPES][shape] = None
             elif shape in self._unread_shapes or not _finite(self._ask(shape, "npts")):
-                self._remarks[_UNREAD_SHAPES][load] = None
+                self._names_by_note[_UNREAD_SHAPES][load] = None
             else:
-                self._remarks[_BY_SHAPE][load] = None
+                self._names_by_note[_BY_SHAPE][load] = None
                 return _finite(self._ask(shape, "mean"))
         # A kW that was given after the energy replaces it.
         if kwh and hours and math.isclose(kw, kwh / hours * peak_factor, rel_tol=1e-4):
-            self._remarks[_BY_ENERGY][load] = None
+            self._names_by_note[_BY_ENERGY][load] = None
             return kwh / hours
         return kw
 
@@ -154,14 +154,14 @@ class Extraction:
     def circuit(self) -> Circuit:
         circuit = Circuit(self._dss.Circuit.Name())
         devices: list[tuple[int, str, str]] = []
-        opened = self._remarks[_OPENED]
+        opened = self._names_by_note[_OPENED]
         for name in map(str.lower, self._dss.Circuit.AllElementNames()):
             kind = name.partition(".")[0]
             self._dss.Circuit.SetActiveElement(name)
             if kind in _BRANCHES:
                 circuit.branches.append(self._branch(name))
             elif not self._dss.CktElement.Enabled():
-                self._remarks[_DISABLED_DEVICES if kind in _DEVICES else _DISABLED][name] = None
+                self._names_by_note[_DISABLED_DEVICES if kind in _DEVICES else _DISABLED][name] = None
             elif kind in (*_DEVICES, "swtcontrol"):
                 if kind in _DEVICES:
                     devices.append((_DEVICES.index(kind), self._text("switchedobj"), name))
@@ -179,7 +179,7 @@ class Extraction:
             branch.is_open |= branch.name in opened
         return circuit
 
-    def tell(self, log: ImportLog) -> None:
-        for key, names in self._remarks.items():
+    def report(self, log: ImportLog) -> None:
+        for key, names in self._names_by_note.items():
             if names:
-                (log.warn if key in _WARNINGS else log.note)(Message(key, {"names": some(names)}))
+                log.note(Message(key, {"names": some(names)}), is_warning=key in _WARNINGS)

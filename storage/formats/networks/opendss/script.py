@@ -133,7 +133,7 @@ class Script:
         except self.dss.DSSException:
             self.definitions.not_applied[command] = None
 
-    def tell_left_out(self) -> None:
+    def report(self) -> None:
         definitions = self.definitions
         if definitions.left_out:
             counts = some((f"{kind} ({count})" for kind, count in definitions.left_out.most_common()), 60)

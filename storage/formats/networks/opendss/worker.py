@@ -36,25 +36,21 @@ def build(path: Path, log: ImportLog) -> Circuit | None:
         )
     if log.problems:
         return None
-    script.tell_left_out()
+    script.report()
     extraction = Extraction(dss, script.definitions.units, script.definitions.unread_shapes)
     circuit = extraction.circuit()
-    extraction.tell(log)
-    warned = set(map(id, log.warnings))
-    circuit.notes, circuit.warnings = [text for text in log.summary if id(text) not in warned], log.warnings
+    extraction.report(log)
     return circuit
 
 
 def main(script: Path, answer: Path) -> None:
     log = ImportLog()
     circuit = build(script, log)
-    told = (
-        [(text, False) for text in circuit.notes] + [(t, True) for t in circuit.warnings] if circuit else []
-    )
+    warnings_last = sorted(log.notes, key=lambda note: note.is_warning)
     result = {
         "circuit": circuit and asdict(circuit),
         "problems": [problem.message.encode() for problem in log.problems],
-        "summary": [(text.encode(), is_warning) for text, is_warning in told],
+        "notes": [(note.text.encode(), note.is_warning) for note in warnings_last],
     }
     answer.write_text(json.dumps(result), encoding="ascii")
 

@@ -8,9 +8,8 @@ from confia.model.distribution.tables import DISTRIBUTION
 from confia.model.fields import fold
 from confia.model.problems import DataError
 from confia.model.tables import TableSpec
-from confia.storage.formats.import_log import about, some
+from confia.storage.formats.import_log import ImportLog, about, some
 from confia.storage.formats.networks.sections.profile import Layout
-from confia.storage.formats.networks.sections.questions import Answer, Doubt, NoNetwork, Unsettled
 from confia.storage.formats.networks.sections.sheets import Sheet
 from confia.storage.formats.networks.sections.tables import (
     DEVICES,
@@ -21,6 +20,7 @@ from confia.storage.formats.networks.sections.tables import (
     SOURCES,
     TABLES,
 )
+from confia.storage.formats.questions import Answer, NoNetwork, Question, Unsettled
 from confia.storage.formats.tables.file_names import table_named
 from confia.storage.formats.tables.spellings import is_named, matches
 from confia.storage.formats.values.units import words
@@ -60,15 +60,15 @@ def _is_hinted(spec: TableSpec, sheet: Sheet) -> bool:
     return is_in_name and (sheet.has_lines if spec is SECTIONS else sheet.has_points)
 
 
-def _sheet_doubt(spec: TableSpec, sheets: Sequence[Sheet]) -> Doubt:
+def _sheet_question(spec: TableSpec, sheets: Sequence[Sheet]) -> Question:
     answers = [Answer(each.name, f"{spec.key}={each.name}", some(each.preview[0], 12)) for each in sheets]
     if spec is not SECTIONS:
         answers.append(Answer(message("none"), f"{spec.key}="))
     text = message("Which sheet or layer holds the table “{table}”?", table=Message(spec.label))
-    return Doubt(text, "sheet", answers)
+    return Question(text, "sheet", answers)
 
 
-def _column_doubt(spec: TableSpec, sheet: Sheet, key: str, is_needed: bool) -> Doubt:
+def _column_question(spec: TableSpec, sheet: Sheet, key: str, is_needed: bool) -> Question:
     used, (headings, *rows) = {each.at for each in sheet.columns(spec).values()}, sheet.preview
     ends = {each.at for name, each in sheet.columns(spec).items() if name in _ENDS}
     # The unit of a length is another question.
@@ -83,7 +83,7 @@ def _column_doubt(spec: TableSpec, sheet: Sheet, key: str, is_needed: bool) -> D
     text = message("Which column is “{column}”?", column=Message(spec.column(key).label))
     if spec is SECTIONS and key == "device":
         text = message("Which column gives a fuse, switch or breaker at the start of the line?")
-    return Doubt(text, "column", answers, sheet.source, sheet.preview)
+    return Question(text, "column", answers, sheet.source, sheet.preview)
 
 
 class Choice:
@@ -93,26 +93,26 @@ class Choice:
         self.sheets: dict[str, list[Sheet]] = {}
         for key, names in layout.sheets.items():
             self._take(TABLES[key], self._called(names, sheets, may_lack=is_profile))
-        untold = [spec for spec in TABLES.values() if spec.key not in layout.sheets]
+        to_find = [spec for spec in TABLES.values() if spec.key not in layout.sheets]
         named = [each for each in self.free if not each.is_beside]
         if len(named) == 2 and all(each.is_layer for each in named):
             # The lines and the points of one file.
             named = [each for each in named if each.has_lines]
-        if SECTIONS in untold and len(named) == 1 and self._is_sections(named[0]):
+        if SECTIONS in to_find and len(named) == 1 and self._is_sections(named[0]):
             self._take(SECTIONS, named)
-        for spec in (spec for spec in untold if spec.key not in self.sheets):
+        for spec in (spec for spec in to_find if spec.key not in self.sheets):
             if found := [each for each in self.free if is_named(spec, each.name)]:
                 # A file that only lies nearby may be a table of some case, such as transformers.csv.
                 unfit = [
                     each for each in found if not (each.is_beside and table_named(DISTRIBUTION, each.name))
                 ]
                 self._take(spec, [each for each in found if not _missing(spec, each)] or unfit[:1])
-        for spec in (spec for spec in (SOURCES, *untold) if spec in untold and spec.key not in self.sheets):
+        for spec in (spec for spec in (SOURCES, *to_find) if spec in to_find and spec.key not in self.sheets):
             if found := [each for each in self.free if each.is_layer and _is_hinted(spec, each)]:
                 # Of several layers of lines, some may be of another voltage.
                 self._take(spec, [] if spec is SECTIONS and len(found) > 1 else found)
         self.free = [each for each in self.free if not each.is_beside]
-        for spec in (spec for spec in (SECTIONS, DEVICES, LOADS, NODES) if spec in untold):
+        for spec in (spec for spec in (SECTIONS, DEVICES, LOADS, NODES) if spec in to_find):
             if not self.sheets.get(spec.key):
                 self._take_by_headings(spec)
         self._require()
@@ -152,7 +152,7 @@ class Choice:
                 "If it is a utility's network, name its sections with --sheet sections=NAME; found: {names}.",
                 names=some((each.name for each in self.free), 20) or "-",
             )
-            raise NoNetwork(text, _sheet_doubt(SECTIONS, self.free))
+            raise NoNetwork(text, _sheet_question(SECTIONS, self.free))
         for spec, sheet in self.pairs():
             for key in _missing(spec, sheet):
                 reason = message(
@@ -163,32 +163,30 @@ class Choice:
                     key=key,
                     headings=some(filter(None, sheet.preview[0]), 20) or "-",
                 )
-                doubt = _column_doubt(spec, sheet, key, True)
+                question = _column_question(spec, sheet, key, True)
                 if spec is not SECTIONS or self._layout.columns or len(_missing(spec, sheet)) < 2:
-                    raise Unsettled(about(sheet.source, reason), doubt)
+                    raise Unsettled(about(sheet.source, reason), question)
                 reason = message("If it is a utility's sections: {reason}", reason=reason)
-                raise NoNetwork(about(sheet.source, reason), doubt)
+                raise NoNetwork(about(sheet.source, reason), question)
 
     def pairs(self) -> Iterator[tuple[TableSpec, Sheet]]:
         return ((spec, sheet) for spec in TABLES.values() for sheet in self.sheets.get(spec.key, ()))
 
     def unmatched(self) -> Iterator[tuple[str, str]]:
-        """The headings that were told and are in none of their table's sheets."""
+        """The headings that the user gave, and that are in none of their table's sheets."""
         for table, pairs in self._layout.columns.items():
             present = {fold(text) for sheet in self.sheets.get(table, ()) for text in sheet.preview[0]}
             yield from ((table, heading) for _, heading in pairs if heading and fold(heading) not in present)
 
-    def doubts(self) -> Iterator[Doubt]:
+    def report(self, log: ImportLog) -> None:
+        """Asks for the tables and columns that were not found, where a sheet or a heading is to spare."""
         spare = [each for each in self.free if any(each.preview[0]) or each.has_points]
         for spec in (LOADS, DEVICES):
             if spare and spec.key not in self._layout.sheets and not self.sheets.get(spec.key):
-                yield _sheet_doubt(spec, spare)
+                log.ask(_sheet_question(spec, spare))
         for spec, sheet, key in self._unfound():
-            yield _column_doubt(spec, sheet, key, False)
-
-    def lacking(self) -> Iterator[Message]:
-        """The figures that the results rest on, where a heading that is not known may hold them."""
-        for spec, sheet, key in self._unfound():
+            log.ask(_column_question(spec, sheet, key, False))
+            # The results rest on these figures.
             if key in ("length_km", "customers", "kva"):
                 text = message(
                     "No column was recognised as “{column}”. If there is one, name it with --column "
@@ -197,14 +195,14 @@ class Choice:
                     table=spec.key,
                     key=key,
                 )
-                yield about(sheet.source, text)
+                log.warn(about(sheet.source, text))
 
     def _unfound(self) -> Iterator[tuple[TableSpec, Sheet, str]]:
         for spec, sheet in self.pairs():
-            told = {matches(spec, key)[0].column.key for key, _ in self._layout.columns.get(spec.key, ())}
+            given = {matches(spec, key)[0].column.key for key, _ in self._layout.columns.get(spec.key, ())}
             for keys in self._wanted(spec, sheet):
-                is_absent = sheet.columns(spec).keys().isdisjoint(keys) and keys[0] not in told
-                if is_absent and len(_column_doubt(spec, sheet, keys[0], False).answers) > 1:
+                is_absent = sheet.columns(spec).keys().isdisjoint(keys) and keys[0] not in given
+                if is_absent and len(_column_question(spec, sheet, keys[0], False).answers) > 1:
                     yield spec, sheet, keys[0]
 
     def _wanted(self, spec: TableSpec, sheet: Sheet) -> list[tuple[str, ...]]:

@@ -1,7 +1,6 @@
 """What the cells that give a type or a state mean."""
 
 import re
-from collections.abc import Iterator
 from functools import cache
 from typing import Literal
 
@@ -9,11 +8,12 @@ from confia.locale import N_, Message, message
 from confia.model.distribution.element_types import ELEMENT_TYPES, LINE_TYPES, PROTECTIVE_TYPES
 from confia.model.distribution.tables import TOPOLOGY
 from confia.model.fields import Field, Type, fold
+from confia.storage.formats.import_log import ImportLog
 from confia.storage.formats.networks.neutral.findings import Findings
 from confia.storage.formats.networks.neutral.network import Part
 from confia.storage.formats.networks.sections.profile import CLOSED, OPEN, SKIP, Layout
-from confia.storage.formats.networks.sections.questions import Answer, Doubt
 from confia.storage.formats.networks.sections.sheets import Sheet
+from confia.storage.formats.questions import Answer, Question
 from confia.storage.formats.values.units import words
 
 # The beginnings of words, in English, Spanish and Portuguese. The first type that fits is taken.
@@ -40,7 +40,7 @@ _STATES = {
 # As in "Seccionador NA" or "switch (open)".
 _ENDS_OPEN = re.compile(r"[ (](n\.?a\.?|abiert[oa]|abert[oa]|open)\)?$", re.IGNORECASE)
 _YES_OR_NO = Field("flag", "", type=Type.FLAG)
-_MOST_DOUBTS = 40
+_MOST_QUESTIONS = 40
 
 _UNKNOWN_TYPE = N_(
     "Rows of an unknown type were taken as lines, or as switches if they have no length ({count}): "
@@ -125,8 +125,9 @@ class Codes:
             self._unknown.setdefault((unknown[0], "state"), (sheet, part.row, False))
         return bool(states) and all(states)
 
-    def doubts(self) -> Iterator[Doubt]:
-        for (code, of), (sheet, row, is_line) in list(self._unknown.items())[:_MOST_DOUBTS]:
+    def report(self, log: ImportLog) -> None:
+        """Asks what each unknown code means."""
+        for (code, of), (sheet, row, is_line) in list(self._unknown.items())[:_MOST_QUESTIONS]:
             answers = [
                 Answer(message("closed"), f"{code}={CLOSED}"),
                 Answer(message("open"), f"{code}={OPEN}"),
@@ -137,4 +138,4 @@ class Codes:
                 answers = [Answer(each.code, f"{code}={each.code}", Message(each.label)) for each in types]
                 answers.append(Answer(message("leave these rows out"), f"{code}={SKIP}"))
             text = message("What does the code “{code}” mean?", code=code)
-            yield Doubt(text, "code", answers, sheet.source, sheet.preview_from(row))
+            log.ask(Question(text, "code", answers, sheet.source, sheet.preview_from(row)))

@@ -30,4 +30,4 @@ def gather_customers(customers: Sequence[Load], findings: Findings) -> None:
         merged(group, Load(node=group[0].node, table=group[0].table, row=group[0].row)) for group in groups
     )
     findings.network.loads = [*(load for load in findings.network.loads if load not in summed), *points]
-    findings.notes.append(message("The loads give no number of customers, so each row counts as one."))
+    findings.log.assume(message("The loads give no number of customers, so each row counts as one."))

@@ -17,11 +17,11 @@ from confia.storage.formats.networks.sections.codes import Codes
 from confia.storage.formats.networks.sections.customers import gather_customers
 from confia.storage.formats.networks.sections.joining import join
 from confia.storage.formats.networks.sections.profile import Layout
-from confia.storage.formats.networks.sections.questions import Answer, Doubt
 from confia.storage.formats.networks.sections.reading import Reader
 from confia.storage.formats.networks.sections.sheets import Sheet
 from confia.storage.formats.networks.sections.sources import settle_sources
 from confia.storage.formats.networks.sections.tables import SECTIONS
+from confia.storage.formats.questions import Answer, Question
 from confia.storage.formats.tables.data_rows import lay_out
 from confia.storage.formats.tables.file_names import table_named
 from confia.storage.formats.values.columns import understand
@@ -41,14 +41,14 @@ def _companions(sheets: Sequence[Sheet]) -> Iterator[tuple[Sheet, RawTable]]:
         spec = table_named(DISTRIBUTION, sheet.name)
         if spec and spec.key in _COMPANIONS and isinstance(sheet.content, Grid):
             try:
-                yield sheet, lay_out(spec, sheet.content, sheet.log)
+                yield sheet, lay_out(spec, sheet.content, sheet.log, has_spare_columns=True)
             except DataError:
                 # A company's own list of feeders or conductors may bear the name.
                 if spec.key in _COMPANIONS[:2]:
                     raise
 
 
-def _unit_doubts(sheet: Sheet, table: RawTable, log: ImportLog) -> Iterator[Doubt]:
+def _settle_length_unit(sheet: Sheet, table: RawTable, log: ImportLog) -> None:
     """A length without a unit yields to the shape on a map, and elsewhere is in km."""
     found = sheet.columns(SECTIONS).get("length_km")
     if not found or found.match.unit or "km" in words(found.heading) or "length_unit" in table.cells:
@@ -69,10 +69,10 @@ def _unit_doubts(sheet: Sheet, table: RawTable, log: ImportLog) -> Iterator[Doub
         log.warn(about(sheet.source, reason))
         answers = [Answer(unit, f"sections.length_{unit}={heading}") for unit in ("m", "km", "ft", "mi")]
         text = message("In what unit is “{heading}”?", heading=heading)
-        yield Doubt(text, "column", answers, sheet.source, sheet.preview)
+        log.ask(Question(text, "column", answers, sheet.source, sheet.preview))
 
 
-def _device_doubts(sheet: Sheet) -> Iterator[Doubt]:
+def _ask_about_long_devices(sheet: Sheet, log: ImportLog) -> None:
     found = sheet.columns(SECTIONS)
     if "type" in found and "device" not in found:
         heading = sheet.preview[0][found["type"].at]
@@ -81,7 +81,7 @@ def _device_doubts(sheet: Sheet) -> Iterator[Doubt]:
             Answer(message("the device alone"), f"sections.type={heading}"),
         ]
         text = message("Some rows have a device and a length. What is such a row?")
-        yield Doubt(text, "column", answers, sheet.source, sheet.preview)
+        log.ask(Question(text, "column", answers, sheet.source, sheet.preview))
 
 
 def _given_crs(options: Options) -> str:
@@ -93,9 +93,10 @@ def _given_crs(options: Options) -> str:
 
 
 def read_sheets(
-    name: str, sheets: Sequence[Sheet], layout: Layout, findings: Findings, options: Options, log: ImportLog
-) -> list[Doubt]:
-    network, companions = findings.network, dict(_companions(sheets))
+    name: str, sheets: Sequence[Sheet], layout: Layout, findings: Findings, options: Options
+) -> None:
+    network, log = findings.network, findings.log
+    companions = dict(_companions(sheets))
     choice = Choice(
         name, [each for each in sheets if each not in companions], layout, bool(options["profile"])
     )
@@ -110,21 +111,16 @@ def read_sheets(
         f"{shortened(sheet.name, 60)} → {table.spec.key} ({len(table.row_numbers)})"
         for sheet, table in tables
     )
-    findings.notes.append(
-        message("From a utility's tables, with their rows: {pairs}.", pairs=", ".join(pairs))
-    )
+    findings.log.assume(message("From a utility's tables, with their rows: {pairs}.", pairs=", ".join(pairs)))
     for sheet in dict.fromkeys([*(sheet for sheet, _ in tables), *companions]):
-        log.summary += sheet.log.summary
-        # A company's tables always have columns to spare.
-        log.warnings += (each for each in sheet.log.warnings if "Unknown columns" not in repr(each))
+        log.notes += sheet.log.notes
     if choice.free:
         names = some((each.name for each in choice.free), 12)
         log.note(message("Left out, since they are not tables of this case: {names}.", names=names))
-    doubts = list(choice.doubts())
-    for text in choice.lacking():
-        log.warn(text)
+    choice.report(log)
     lines = [(sheet, table) for sheet, table in tables if table.spec is SECTIONS]
-    doubts += (doubt for sheet, table in lines for doubt in _unit_doubts(sheet, table, log))
+    for sheet, table in lines:
+        _settle_length_unit(sheet, table, log)
     by_shape = not all(
         any(table.cells.get(key, ())) for _, table in lines for key in ("from_node", "to_node")
     )
@@ -136,9 +132,8 @@ def read_sheets(
         raise DataError(about(lines[0][0].source, message("No row gives a section between two nodes.")))
     join(reader, findings, options["snap_m"], by_shape)
     gather_customers(reader.customers, findings)
-    doubts += (
-        doubt for sheet, _ in lines if sheet in reader.with_long_devices for doubt in _device_doubts(sheet)
-    )
-    doubts += codes.doubts()
-    settle_sources(findings, options, doubts)
-    return doubts
+    for sheet, _ in lines:
+        if sheet in reader.with_long_devices:
+            _ask_about_long_devices(sheet, log)
+    codes.report(log)
+    settle_sources(findings, options)

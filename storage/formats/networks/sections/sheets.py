@@ -1,4 +1,4 @@
-"""A CSV file, a sheet of a workbook or a map layer, with its columns told by their headings."""
+"""A CSV file, a sheet of a workbook or a map layer, with its columns known by their headings."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -47,7 +47,6 @@ class Found:
     # The heading under which the readers of tables understand it.
     heading: str
     match: Match
-    is_told: bool = False
 
 
 class Sheet:
@@ -64,6 +63,7 @@ class Sheet:
         self.name, self._read, self._layout, self.is_layer = name, read, layout, is_layer
         # It merely lies in the folder of the file that was named, so it counts only by its name.
         self.is_beside = is_beside
+        # Its notes join those of the import only if the sheet is used.
         self.log = ImportLog()
 
     @cached_property
@@ -88,13 +88,13 @@ class Sheet:
 
     @cached_property
     def _heading_row(self) -> int:
-        """The row with most headings that are known or told; else the first that is as full as any."""
+        """The row with most headings that are known or given; else the first that is as full as any."""
         assert isinstance(self.content, Grid)
-        told = {fold(heading) for pairs in self._layout.columns.values() for _, heading in pairs} - {""}
+        given = {fold(heading) for pairs in self._layout.columns.values() for _, heading in pairs} - {""}
 
         def merit(row: Sequence[str]) -> tuple[int, int]:
             known = max(score(spec, row) for spec in TABLES.values())
-            named = sum(fold(tidy(cell)) in told for cell in row[:200])
+            named = sum(fold(tidy(cell)) in given for cell in row[:200])
             texts = sum(any(map(str.isalpha, cell)) for cell in set(row[:200]))
             return named, texts + known if texts > 1 else 0
 
@@ -119,7 +119,7 @@ class Sheet:
         ]
 
     def columns(self, spec: TableSpec) -> dict[str, Found]:
-        """By key. What the user told comes first; among the other headings, the more proper."""
+        """By key. What the user gave comes first; among the other headings, the more proper."""
         headings, found = self.preview[0], dict[str, Found]()
         positions = {fold(heading): at for at, heading in reversed(list(enumerate(headings)))}
         absent = set()
@@ -131,7 +131,7 @@ class Sheet:
                 absent.add(own)
             elif (at := positions.get(fold(heading))) is not None:
                 understood = _with_unit(spec, key, heading)
-                found[own] = Found(at, understood, matches(spec, understood)[0], True)
+                found[own] = Found(at, understood, matches(spec, understood)[0])
         taken = {each.at for each in found.values()}
         others = [Found(at, text, m) for at, text in enumerate(headings) for m in matches(spec, text)[:1]]
         for each in sorted(others, key=_rank):
@@ -153,7 +153,7 @@ class Sheet:
             for place, cell in enumerate(content.rows[at])
         ]
         rows = [*[list[str]() for _ in range(at)], headings, *content.rows[at + 1 :]]
-        return lay_out(spec, replace(content, rows=rows), self.log)
+        return lay_out(spec, replace(content, rows=rows), self.log, has_spare_columns=True)
 
 
 def _rank(found: Found) -> tuple[bool, int]:

@@ -9,7 +9,7 @@ from confia.storage.formats.import_log import some
 from confia.storage.formats.networks.neutral.findings import Findings
 from confia.storage.formats.networks.neutral.network import Device, Network, Source, name_of
 from confia.storage.formats.networks.neutral.trace import Trace
-from confia.storage.formats.networks.sections.questions import Answer, Doubt, Unsettled
+from confia.storage.formats.questions import Answer, Question, Unsettled
 from confia.studies.options import Options
 
 _SOURCE_NAME = re.compile(r"\b(source|substation|fuente|subestaci[oó]n|fonte)", re.IGNORECASE)
@@ -84,8 +84,8 @@ class _Shape:
         return ([*roots[0], *sure] if is_main and len(roots[0]) == 1 and not is_drawn else []), offered
 
 
-def settle_sources(findings: Findings, options: Options, doubts: list[Doubt]) -> None:
-    network = findings.network
+def settle_sources(findings: Findings, options: Options) -> None:
+    network, log = findings.network, findings.log
     stated, network.sources = network.sources, []
     trace = Trace(network)
     for source in stated:
@@ -106,28 +106,28 @@ def settle_sources(findings: Findings, options: Options, doubts: list[Doubt]) ->
         return
     sure, offered = _Shape(network, trace).sources(network.is_snapped)
     answers = [_answer(node, network, trace) for node in offered[:_MOST_OFFERED]]
-    question = message("Which node is the source? Part several by commas.")
+    asked = message("Which node is the source? Part several by commas.")
     if sure and not named:
         network.sources = list(map(_source, sure))
         for node in sure:
             findings.note(_GUESSED, Device(type="", node=node))
         guess = ",".join(map(name_of, sure))
         others = (each for each in answers if each.setting != guess)
-        doubts.append(
-            Doubt(question, "source", [Answer(guess, "", message("by the shape")), *others], is_open=True)
+        log.ask(
+            Question(asked, "source", [Answer(guess, "", message("by the shape")), *others], is_open=True)
         )
         return
     likely = some((f"{each.name} ({each.detail})".removesuffix(" ()") for each in answers), 8) or "-"
     text = message("Name the nodes of the sources with --source. They may be among: {nodes}.", nodes=likely)
     if unknown := [name for name, node in named.items() if not node]:
         text = message("There is no node “{name}”. {remedy}", name=unknown[0], remedy=text)
-    elif any(doubt.option == "code" for doubt in doubts):
+    elif any(question.option == "code" for question in log.questions):
         text = message(
             "{reason} The cause may be a type or a state that was not understood: say what it means, as in "
             "--code A=open.",
             reason=text,
         )
-    raise Unsettled(text, Doubt(question, "source", answers, is_open=True), doubts)
+    raise Unsettled(text, Question(asked, "source", answers, is_open=True), log.questions)
 
 
 def _source(node: str) -> Source:

@@ -192,6 +192,12 @@ def test_every_fault_of_a_script_is_told_with_its_row(folder):
     assert all(text in str(problem) for text, problem in zip(wanted, caught.value.problems, strict=True))
 
 
+def test_each_warning_of_a_script_is_counted_once(folder):
+    text = FEEDER + "New Load.main bus1=d kw=300\n" * 7
+    warnings = read_case(folder({"a.dss": text}) / "a.dss").warnings
+    assert any("Likewise in 6 more rows" in str(warning) for warning in warnings)
+
+
 def test_a_file_without_a_circuit(folder):
     with pytest.raises(DataError, match="defines no circuit"):
         read_case(folder({"a.dss": "new load.a bus1=x\n"}) / "a.dss")

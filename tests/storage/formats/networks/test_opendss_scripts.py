@@ -87,8 +87,8 @@ def script(folder, text):
     return home / "master.dss"
 
 
-def built(folder, text):
-    log = ImportLog()
+def built(folder, text, log=None):
+    log = log or ImportLog()
     circuit = build(script(folder, text), log)
     assert not log.problems
     return circuit
@@ -104,14 +104,15 @@ def as_opendss_holds_it(circuit):
 @pytest.mark.parametrize(("plain", "respelt"), RESPELLINGS)
 def test_a_respelt_script_is_the_circuit_that_opendss_compiles(folder, monkeypatch, plain, respelt):
     text = BASE + LINE + LOADS + FUSE + METER
-    wanted, circuit = built(folder, text), built(folder, text.replace(plain, respelt))
+    log = ImportLog()
+    wanted, circuit = built(folder, text), built(folder, text.replace(plain, respelt), log)
     assert as_opendss_holds_it(circuit) == as_opendss_holds_it(wanted)
     assert {line.name: line.length_km for line in circuit.branches} == {
         "line.l1": 1,
         "line.l2": 2,
         "line.l3": 3,
     }
-    assert not [text for text in circuit.warnings if "disabled" not in str(text)]
+    assert not [text for text in log.warnings if "disabled" not in str(text)]
     path = script(folder, text.replace(plain, respelt))
     monkeypatch.chdir(path.parent)
     dss.Text.Command(f'compile "{path}"')
@@ -154,8 +155,10 @@ def test_a_device_that_stands_open_opens_its_branch(folder, device, phases):
     ],
 )
 def test_what_may_change_the_results_is_a_warning(folder, text, warning):
-    (told,) = built(folder, BASE + LINE + text).warnings
-    assert warning in str(told)
+    log = ImportLog()
+    built(folder, BASE + LINE + text, log)
+    (reported,) = log.warnings
+    assert warning in str(reported)
 
 
 def test_files_of_values_are_found_as_windows_would(folder):

@@ -262,11 +262,19 @@ def test_devices_with_lengths_are_warned_of_and_asked_about(tmp_path):
     typed = SECTIONS.replace("device", "type")
     found = read_text(tmp_path, typed)
     assert any("--column sections.device=" in str(warning) for warning in found.warnings)
-    (doubt,) = (each for each in found.doubts if "a device and a length" in str(each.text))
-    answered = read_text(tmp_path, typed, column=doubt.answers[0].setting)
+    (question,) = (each for each in found.questions if "a device and a length" in str(each.text))
+    answered = read_text(tmp_path, typed, column=question.answers[0].setting)
     assert answered.case.rows == read_text(tmp_path, SECTIONS).case.rows
 
 
 def test_customers_under_an_unknown_heading_are_warned_of(tmp_path):
     found = read_text(tmp_path, SECTIONS.replace("customers", "NCLI"))
     assert any("--column sections.customers=" in str(warning) for warning in found.warnings)
+
+
+def test_spare_columns_are_a_note_and_other_warnings_remain_whatever_their_words(tmp_path):
+    text = SECTIONS.replace("load_kw", "load_kw,owner") + "\nUnknown columns are those of the old system\n"
+    found = read_text(tmp_path, text)
+    assert any("Unknown columns left out: owner" in str(line) for line in found.summary)
+    (warning,) = found.warnings
+    assert "left out as remarks" in str(warning)

@@ -1,11 +1,10 @@
 """What a file leaves unsettled, as a question that the application asks and a flag can answer."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from confia.locale import Message
 from confia.model.problems import DataError
-from confia.storage.formats.import_log import Imported
 
 
 @dataclass(frozen=True)
@@ -17,7 +16,7 @@ class Answer:
 
 
 @dataclass(frozen=True)
-class Doubt:
+class Question:
     text: Message
     # The key of the option that settles it.
     option: str
@@ -30,21 +29,14 @@ class Doubt:
 
 
 class Unsettled(DataError):
-    """Nothing can be read until the doubt is settled. It is None if there is nothing to choose from."""
+    """Nothing can be read until the question is settled. It is None if there is nothing to choose from."""
 
-    def __init__(self, text: Message, doubt: Doubt, before: Sequence[Doubt] = ()) -> None:
+    def __init__(self, text: Message, question: Question, before: Sequence[Question] = ()) -> None:
         super().__init__(text)
-        self.doubt = doubt if doubt.answers or doubt.is_open else None
-        # Lesser doubts whose answers may settle it.
+        self.question = question if question.answers or question.is_open else None
+        # Lesser questions whose answers may settle it.
         self.before = before
 
 
 class NoNetwork(Unsettled):
     """Nothing in the files looks like sections."""
-
-
-@dataclass
-class ImportedWithDoubts(Imported):
-    """Read on assumptions, which its notes state."""
-
-    doubts: list[Doubt] = field(default_factory=list)

@@ -8,7 +8,7 @@ from rich.text import Text
 from confia.locale import _
 from confia.model.fields import fold
 from confia.screens.widgets.picker import Item, Picker
-from confia.storage.formats.networks.sections.questions import Doubt
+from confia.storage.formats.questions import Question
 from confia.studies.presentation.fixed_width import padded, shortened, width_of
 from confia.studies.presentation.wording import visible
 
@@ -16,15 +16,15 @@ _WIDEST_CELL = 14
 _TYPED = -1
 
 
-class DoubtScreen(Picker):
-    def __init__(self, title: str, doubt: Doubt) -> None:
-        items = [Item(str(each.name), str(each.detail)) for each in doubt.answers]
-        super().__init__(title, str(doubt.text), _("Answer"), items or [Item("")])
-        self._doubt = doubt
+class ImportQuestionScreen(Picker):
+    def __init__(self, title: str, question: Question) -> None:
+        items = [Item(str(each.name), str(each.detail)) for each in question.answers]
+        super().__init__(title, str(question.text), _("Answer"), items or [Item("")])
+        self._question = question
 
     async def setting(self) -> str:
         at = await self
-        return self.text.strip() if at == _TYPED else self._doubt.answers[at].setting
+        return self.text.strip() if at == _TYPED else self._question.answers[at].setting
 
     def body(self, width: int, height: int) -> list[Text]:
         preview = self._preview(width) if height >= 16 else []
@@ -35,15 +35,15 @@ class DoubtScreen(Picker):
 
     def _preview(self, width: int) -> list[Text]:
         """The columns up to the one that is highlighted, or that holds the code, as many as fit."""
-        rows = [[shortened(visible(cell), _WIDEST_CELL) for cell in row] for row in self._doubt.preview]
+        rows = [[shortened(visible(cell), _WIDEST_CELL) for cell in row] for row in self._question.preview]
         if not any(rows):
             return []
         columns = list(zip_longest(*rows, fillvalue=""))
         widths = [max(map(width_of, column)) + 2 for column in columns]
-        chosen, first = self._chosen_column(self._doubt.preview), 0
+        chosen, first = self._chosen_column(self._question.preview), 0
         while chosen is not None and first < chosen and sum(widths[first : chosen + 1]) > width - 3:
             first += 1
-        lines = [Text(), Text(f"  {visible(self._doubt.source)}", "dim")]
+        lines = [Text(), Text(f"  {visible(self._question.source)}", "dim")]
         for number in range(len(rows)):
             line = Text("   ", "bold" if number == 0 else "")
             for at in range(first, len(columns)):
@@ -54,11 +54,11 @@ class DoubtScreen(Picker):
         return lines
 
     def _chosen_column(self, rows: Sequence[Sequence[str]]) -> int | None:
-        if code := self._doubt.text.values.get("code"):
+        if code := self._question.text.values.get("code"):
             cells = rows[1] if len(rows) > 1 else ()
             return next((at for at, cell in enumerate(cells) if cell == code), None)
         names = [
-            self._doubt.text.values.get("heading"),
+            self._question.text.values.get("heading"),
             *(self._items[at].name for at in self._highlighted()),
         ]
         return next((rows[0].index(name) for name in names if name in rows[0]), None)
@@ -68,7 +68,7 @@ class DoubtScreen(Picker):
 
     def enter(self) -> None:
         typed = fold(self.text)
-        if self._doubt.is_open and typed and all(typed != fold(item.name) for item in self._items):
+        if self._question.is_open and typed and all(typed != fold(item.name) for item in self._items):
             self.finish(_TYPED)
-        elif self._doubt.answers:
+        elif self._question.answers:
             super().enter()
