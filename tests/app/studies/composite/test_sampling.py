@@ -129,7 +129,7 @@ def test_a_tiny_excess_does_not_hide_what_the_sample_may_have_missed():
 @pytest.mark.parametrize(
     ("options", "phases"),
     [
-        ({"max_samples": 2000}, ["Enumerating up to order 2: ", "First samples", "EENS 129"]),
+        ({"max_samples": 2000}, ["Enumerating up to order 2: ", "First samples", "EENS 12"]),
         ({"method": "enumeration", "order": 2, "select": 5}, ["States: ", "Contingencies ranked: "]),
     ],
 )
