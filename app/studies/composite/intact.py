@@ -32,7 +32,7 @@ _LOADING = Quantity("loading_pct", N_("Loading"), "%", N_("The MVA at the busier
 
 
 def intact_failure(grid: Grid, failures: Failures | None) -> list[Message]:
-    """With a load curve, `describe_curve` tells of it step by step."""
+    """With a load curve, `describe_curve` reports it step by step."""
     if not failures or len(grid.network.curve.levels) > 1:
         return []
     return [
@@ -45,19 +45,19 @@ def intact_failure(grid: Grid, failures: Failures | None) -> list[Message]:
     ]
 
 
-def describe_intact(result: Result, grid: Grid, system: System, executor: Executor) -> None:
-    """Adds the islands and, with AC flow, the base load flow and its violations."""
-    network = grid.network
+def describe_intact(grid: Grid, system: System, executor: Executor) -> Result:
+    """The islands and, with AC flow, the base load flow and its violations."""
+    result, network = Result(), grid.network
     if (count := int(find_islands(network, States.intact(network).branches_out).count[0])) > 1:
         result.notes.append(message("The network is in {count} islands; each balances itself.", count=count))
     if system.flow != "ac":
-        return
+        return result
     point, found, at_first = of_intact(system, executor, Worker.base_flow)
     if not point.solved[0]:
         result.warnings.append(
             message("The load flow of the base case does not converge. Check the AC data.")
         )
-        return
+        return result
     result.tables += [_voltages(grid, point, found), _flows(grid, found)]
     buses = int(np.count_nonzero(found.low + found.high + np.abs(found.reactive)))
     if (branches := int(np.count_nonzero(found.overload))) or buses:
@@ -71,21 +71,22 @@ def describe_intact(result: Result, grid: Grid, system: System, executor: Execut
         if not system.accept_base:
             result.notes.append(message("To count only what outages make worse, give --accept-base."))
     # Without a schedule the violations come from the order of merit, not from the user's data.
-    remarks = result.notes if np.isnan(network.units.scheduled).all() else result.warnings
+    corrections = result.notes if np.isnan(network.units.scheduled).all() else result.warnings
     if (cleared := (at_first.overload[0] > 0) & (found.overload[0] == 0)).any():
         text = message(
             "The base case was redispatched to clear overloads. Branches: {count}, such as {name}.",
             count=int(cleared.sum()),
             name=grid.branches[cleared.argmax()],
         )
-        remarks.append(text)
+        corrections.append(text)
     if (cleared := ((at_first.low + at_first.high > 0) & (found.low + found.high == 0))[0]).any():
         text = message(
             "The base case was corrected to bring voltages within limits. Buses: {count}, such as {name}.",
             count=int(cleared.sum()),
             name=grid.buses[cleared.argmax()],
         )
-        remarks.append(text)
+        corrections.append(text)
+    return result
 
 
 def _voltages(grid: Grid, point: Point, found: Violations) -> ResultTable:

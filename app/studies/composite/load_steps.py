@@ -20,10 +20,10 @@ _TIME = Quantity("time_pct", N_("Time"), "%", N_("The share of the time spent in
 _MOST_WARNINGS = 3
 
 
-def describe_curve(result: Result, grid: Grid, system: System, executor: Executor) -> None:
-    curve = grid.network.curve
+def describe_curve(grid: Grid, system: System, executor: Executor) -> Result:
+    result, curve = Result(), grid.network.curve
     if len(curve.levels) == 1:
-        return
+        return result
     if curve.period is None:
         text = message(
             "The load curve is sorted, so the frequencies take the load to rise and fall once a day. "
@@ -40,7 +40,7 @@ def describe_curve(result: Result, grid: Grid, system: System, executor: Executo
     firsts = np.flatnonzero(np.diff(points.cause, prepend=-1))
     ends = np.append(points.step[firsts[1:]], len(curve.levels))[points.fails[firsts]]
     if not len(ends):
-        return
+        return result
     tops = points[firsts[points.fails[firsts]]]
     failures = [(Cause(cause), place) for cause, place in zip(tops.cause, tops.place, strict=True)]
     columns: dict[Quantity, Any] = {
@@ -63,3 +63,4 @@ def describe_curve(result: Result, grid: Grid, system: System, executor: Executo
             reason=reason(grid, *failures[at]),
         )
         result.warnings.append(text)
+    return result

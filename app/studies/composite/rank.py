@@ -66,12 +66,11 @@ def calculate(data: CheckedCase, options: Options, progress: Progress) -> Result
     def report(done: int) -> None:
         relay.update(done / total, message("Contingencies ranked: {done} of {total}", done=done, total=total))
 
-    result = Result()
     with executor_for(options, relay) as executor:
         ranking = rank(
             system, executor, candidates(components, options["pairs"], system.batch_size), 2, report
         )
-        describe_intact(result, grid, system, executor)
+        result = describe_intact(grid, system, executor)
     severe = ranking.severe(options["top"])
     best = np.array(
         [_positions(severe.active, ranking.active), _positions(severe.reactive, ranking.reactive)], float

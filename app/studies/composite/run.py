@@ -51,15 +51,14 @@ def calculate(data: CheckedCase, options: Options, progress: Progress) -> Result
     system = system_for(grid, options, options["scope"])
     relay = relay_for(progress)
     study = _enumerated if options["method"] == "enumeration" else _sampled
-    # First, since a study that is stopped can evaluate nothing more.
-    base = Result()
     with executor_for(options, relay) as executor:
-        describe_intact(base, grid, system, executor)
-        describe_curve(base, grid, system, executor)
+        # First, since a study that is stopped can evaluate nothing more.
+        descriptions = [describe_intact(grid, system, executor), describe_curve(grid, system, executor)]
         result = study(grid, system, executor, options, relay)
-    result.tables += base.tables
-    result.notes += base.notes
-    result.warnings += base.warnings
+    for description in descriptions:
+        result.tables += description.tables
+        result.notes += description.notes
+        result.warnings += description.warnings
     return result
 
 

@@ -94,7 +94,7 @@ class Builder:
     progress: Progress
     units: list[Group] = field(init=False)
     lines: list[Group] = field(init=False)
-    notes: list[Message] = field(default_factory=list)
+    notes: list[Message] = field(init=False, default_factory=list)
 
     def __post_init__(self) -> None:
         self.units = self.data.derived(unit_groups)
@@ -110,7 +110,8 @@ class Builder:
                 name=name,
                 step=table.fine_step / TICKS_PER_MW,
             )
-            self.notes += [] if note in self.notes else [note]
+            if note not in self.notes:
+                self.notes.append(note)
         return table
 
     def _bands(self, name: str, groups: Sequence[Group], rows: list[int]) -> Iterator[Band]:

@@ -19,7 +19,7 @@ from confia.studies.generation.scope import Scope, chosen_among, idle_options, s
 from confia.studies.generation.valuing import Capability, Element
 from confia.studies.options import Options
 from confia.studies.presentation.lead import figure
-from confia.studies.progress import Cancelled, Progress
+from confia.studies.progress import Progress
 from confia.studies.results import Comparison, Result, ResultTable
 
 _ELEMENT = Quantity("element", N_("Element"), "", N_("One unit of this name, or one line of this tie."))
@@ -133,21 +133,17 @@ def _why_undefined(name: str, row: Capability) -> Message:
 
 def calculate(data: CheckedCase, options: Options, progress: Progress) -> Result:
     scope, elements = _valued(data, options)
-    area, rows, result = scope.studied[0], dict[str, Capability](), Result()
+    area = scope.studied[0]
     if scope.is_simulated:
-        from confia.studies.generation.elcc_simulated import capabilities
+        from confia.studies.generation.elcc_simulated import valuation
     else:
-        from confia.studies.generation.elcc_exact import capabilities
-    try:
-        with refusing_too_many_states(data, options):
-            for element, row in zip(
-                elements, capabilities(data, options, scope, elements, result, progress), strict=True
-            ):
-                rows[element.name] = row
-    except (KeyboardInterrupt, Cancelled):
-        if not rows:
-            raise
-        result.warnings.append(
+        from confia.studies.generation.elcc_exact import valuation
+    with refusing_too_many_states(data, options):
+        found = valuation(data, options, scope, elements, progress)
+    rows = {element.name: row for element, row in zip(elements, found.capabilities, strict=False)}
+    warnings = list(found.warnings)
+    if len(found.capabilities) < len(elements):
+        warnings.append(
             message("Stopped after valuing {done} of {count}.", done=len(rows), count=len(elements))
         )
     series = hours_of(data, area)
@@ -173,8 +169,8 @@ def calculate(data: CheckedCase, options: Options, progress: Progress) -> Result
         tables=[ResultTable.of("elcc", title, columns, prominent=not is_single, comparison=comparison)],
         notes=[
             *(_why_undefined(name, row) for name, row in rows.items() if math.isnan(row.elcc_mw)),
-            *result.notes,
+            *found.notes,
         ],
-        warnings=[*result.warnings, *idle_options(data, options, scope)],
-        options={"area": area, **result.options},
+        warnings=[*warnings, *idle_options(data, options, scope)],
+        options={"area": area, **found.options},
     )

@@ -1,7 +1,7 @@
 """The load-carrying capability by the exact method."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cache
 
@@ -14,10 +14,9 @@ from confia.model.validation import CheckedCase
 from confia.studies.generation.build import Builder, reporting_to
 from confia.studies.generation.fleet import ample_load
 from confia.studies.generation.scope import Scope
-from confia.studies.generation.valuing import Capability, Element
+from confia.studies.generation.valuing import Capability, Element, Valuation, until_stopped
 from confia.studies.options import Options
 from confia.studies.progress import Progress
-from confia.studies.results import Result
 
 
 def _without(builder: Builder, system: System, element: Element, group: Group) -> System:
@@ -51,16 +50,10 @@ def _capability(
     return (carried_load(with_, target, slack, size) - slack) / TICKS_PER_MW
 
 
-def capabilities(
-    data: CheckedCase,
-    options: Options,
-    scope: Scope,
-    elements: Sequence[Element],
-    told: Result,
-    progress: Progress,
-) -> Iterator[Capability]:
-    """Of each element in turn. `told` takes the notes, and the options that were chosen."""
-    builder, area, share = Builder(data, options, progress, notes=told.notes), scope.studied[0], 0.0
+def valuation(
+    data: CheckedCase, options: Options, scope: Scope, elements: Sequence[Element], progress: Progress
+) -> Valuation:
+    builder, area, share = Builder(data, options, progress), scope.studied[0], 0.0
     system = builder.system(scope.reached)
     system.check_work(area)
     report_share = reporting_to(progress, message("Load-carrying capability"))
@@ -69,9 +62,12 @@ def capabilities(
         report_share(share)
 
     with_ = _risk_curve(system, area, options["index"], report)
-    for done, element in enumerate(elements):
-        share = done / len(elements)
-        group = (builder.lines if element.table == "ties" else builder.units)[element.row]
-        without = _risk_curve(_without(builder, system, element, group), area, options["index"], report)
-        elcc = _capability(with_, without, group.capacity, ample_load(data, options))
-        yield Capability(group.capacity / TICKS_PER_MW, elcc, 0, without(0), with_(0))
+    found: list[Capability] = []
+    with until_stopped(found):
+        for done, element in enumerate(elements):
+            share = done / len(elements)
+            group = (builder.lines if element.table == "ties" else builder.units)[element.row]
+            without = _risk_curve(_without(builder, system, element, group), area, options["index"], report)
+            elcc = _capability(with_, without, group.capacity, ample_load(data, options))
+            found.append(Capability(group.capacity / TICKS_PER_MW, elcc, 0, without(0), with_(0)))
+    return Valuation(found, notes=builder.notes, warnings=[], options={})

@@ -1,6 +1,6 @@
 """The load-carrying capability by simulation. Every load tried meets the same outages."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -19,10 +19,9 @@ from confia.studies.generation.chronology import Chronology, assumptions
 from confia.studies.generation.fleet import ample_load
 from confia.studies.generation.options import INDEX
 from confia.studies.generation.scope import Scope
-from confia.studies.generation.valuing import Capability, Element
+from confia.studies.generation.valuing import Capability, Element, Valuation, until_stopped
 from confia.studies.options import Options
 from confia.studies.progress import Progress
-from confia.studies.results import Result
 
 _USUAL_YEARS, _ENOUGH_WITH_LOSS = 1000, 50
 _MEASURES = {"lole_h": SHORT_HOURS, "lole_days": PEAKS, "eens_mwh": ENERGY}
@@ -38,24 +37,18 @@ def _curve(executor: Executor, simulation: Simulation, passes: int, measure: int
     return Curve(risks)
 
 
-def capabilities(
-    data: CheckedCase,
-    options: Options,
-    scope: Scope,
-    elements: Sequence[Element],
-    told: Result,
-    progress: Progress,
-) -> Iterator[Capability]:
-    """Of each element in turn. `told` takes the notes, and the options that were chosen."""
+def valuation(
+    data: CheckedCase, options: Options, scope: Scope, elements: Sequence[Element], progress: Progress
+) -> Valuation:
     chronology, measure = Chronology(data, options, scope.reached), _MEASURES[options["index"]]
     watched, model = chronology.areas.index(scope.studied[0]), chronology.model()
     if measure == PEAKS and not model.has_hourly_load[watched]:
         raise INDEX.error(message("A simulation has daily peaks only with an hourly load. Choose another."))
     passes = options.get("years") or chronology.passes_for(_USUAL_YEARS)
-    told.options |= {"method": "sequential", "years": passes, "seed": chronology.seed}
-    told.notes += assumptions(model, scope.obstacle)
     relay = ProgressRelay(progress, message("Load-carrying capability"))
-    with executor_for(options, relay) as executor:
+    found: list[Capability] = []
+    warnings = []
+    with until_stopped(found), executor_for(options, relay) as executor:
         for done, element in enumerate(elements):
             relay.update(
                 done / len(elements) if len(elements) > 1 else None,
@@ -73,13 +66,14 @@ def capabilities(
             size = chronology.size_of(element)
             elcc, error = capability(with_, without, size, ample_load(data, options))
             if 0 < (count := np.count_nonzero(without.by_pass(0))) < _ENOUGH_WITH_LOSS:
-                told.warnings.append(
+                warnings.append(
                     message(
                         "Without {name}, too few passes have a loss ({count}). Give more --years.",
                         name=element.name,
                         count=int(count),
                     )
                 )
-            yield Capability(
-                size / TICKS_PER_MW, elcc / TICKS_PER_MW, error / TICKS_PER_MW, without.mean(0), with_.mean(0)
-            )
+            size_mw, elcc_mw, error_mw = (ticks / TICKS_PER_MW for ticks in (size, elcc, error))
+            found.append(Capability(size_mw, elcc_mw, error_mw, without.mean(0), with_.mean(0)))
+    chosen = {"method": "sequential", "years": passes, "seed": chronology.seed}
+    return Valuation(found, list(assumptions(model, scope.obstacle)), warnings, chosen)

@@ -110,13 +110,10 @@ def _area_tables(
             yield from monthly_tables(calendar, outcome.risk[LOSS], name, prominent=False)
 
 
-def _add_total(result: Result, total: Total | None, is_yearly: bool) -> None:
-    if total is None:
-        result.notes.append(message("The exact method gives no total for all these areas together."))
-        return
-    result.extra["total"] = total._asdict()
+def _total_table(system: System, total: Total) -> ResultTable:
+    is_yearly = all(map(_is_yearly, system.areas.values()))
     indices = [q.over(index, is_yearly) for index in (q.LOLE_HOURS, q.EENS)]
-    result.tables.append(lead.total_table(indices, total._asdict(), prominent=False))
+    return lead.total_table(indices, total._asdict(), prominent=False)
 
 
 def _lead(builder: Builder, area: Area, name: str, helped: Outcome, alone: Outcome | None) -> list[Message]:
@@ -188,7 +185,11 @@ def _calculate(data: CheckedCase, options: Options, scope: Scope, progress: Prog
     if len(names) > 1:
         report = reporting_to(progress, message("All areas together"))
         total = total_risk(system, helped, alone, report)
-        _add_total(result, total, all(map(_is_yearly, system.areas.values())))
+        if total is None:
+            result.notes.append(message("The exact method gives no total for all these areas together."))
+        else:
+            result.extra["total"] = total._asdict()
+            result.tables.append(_total_table(system, total))
     return result
 
 

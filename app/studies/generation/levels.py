@@ -79,7 +79,9 @@ def _lead(name: str, peaks: list[_Level], low: _Level) -> list[Message]:
             share=peaks[0].days / sum(level.days for level in peaks),
         ),
     ]
-    return lead + [message("Between peaks the load is {load:.0f} MW.", load=low.mean)] * bool(low.days)
+    if low.days:
+        lead.append(message("Between peaks the load is {load:.0f} MW.", load=low.mean))
+    return lead
 
 
 def _cell(load: float, whole: bool) -> str:
@@ -92,19 +94,19 @@ def _with_low(areas: list[Row], name: str, low: str) -> list[Row]:
     return [*areas[:at], (name, low or old_low, exposure or _USUAL_EXPOSURE), *areas[at + 1 :]]
 
 
-def _doubts(
+def _warnings(
     data: CheckedCase, name: str, peaks: NDArray[np.float64], lows: NDArray[np.float64]
 ) -> list[Message]:
-    doubts = []
+    warnings = []
     if np.isnan(lows).all():
-        doubts.append(message("{name} has no recorded low load. Give it in “Areas”.", name=name))
+        warnings.append(message("{name} has no recorded low load. Give it in “Areas”.", name=name))
     if count := int((lows > peaks).sum()):
-        doubts.append(
+        warnings.append(
             message("Days of {name} whose low is above their peak: {count}.", name=name, count=count)
         )
     if any(name in rows_by_area(data, table) for table in ("load_series", "load_bands")):
-        doubts.append(message("{name} has another load model. Delete it to use these levels.", name=name))
-    return doubts
+        warnings.append(message("{name} has another load model. Delete it to use these levels.", name=name))
+    return warnings
 
 
 def calculate(data: CheckedCase, options: Options, progress: Progress) -> Result:
@@ -119,7 +121,7 @@ def calculate(data: CheckedCase, options: Options, progress: Progress) -> Result
     areas, levels = data.case.rows["areas"], data.case.rows["load_levels"]
     for name in chosen_among(names, RECORDED_AREA, options["area"]):
         peaks, lows = all_peaks[recorded == name], all_lows[recorded == name]
-        result.warnings += _doubts(data, name, peaks, lows)
+        result.warnings += _warnings(data, name, peaks, lows)
         gaps = {"peaks": int(np.isnan(peaks).sum()), "lows": int(np.isnan(lows).sum())}
         if any(gaps.values()):
             result.notes.append(

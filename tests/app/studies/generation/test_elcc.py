@@ -5,6 +5,8 @@ import pytest
 
 import confia
 from confia.studies import runner
+from confia.studies.generation import elcc_exact, elcc_simulated
+from confia.studies.progress import Cancelled
 from tests import reference
 from tests.app.studies.generation.brute_force import Enumeration, small_toy
 from tests.app.studies.generation.cases import band, hours, outputs, planned, steady, store, system, tie, unit
@@ -116,3 +118,27 @@ def test_a_simulation_without_losses_values_nothing():
     result = elcc(case, unit="battery", years=10)
     assert result.system["elcc_mw"] is None
     assert "--added-load-mw" in str(result.notes[0])
+
+
+@pytest.mark.parametrize(
+    ("method", "module", "function"),
+    [("exact", elcc_exact, "_capability"), ("sequential", elcc_simulated, "capability")],
+)
+def test_a_stop_keeps_the_elements_that_were_valued(monkeypatch, method, module, function):
+    case = system(unit(10, count=5), unit(20), load_series=hours([55] * 24))
+    whole, original = elcc(case, method=method), getattr(module, function)
+
+    def stop(*arguments):
+        raise Cancelled
+
+    def value_once(*arguments):
+        monkeypatch.setattr(module, function, stop)
+        return original(*arguments)
+
+    monkeypatch.setattr(module, function, value_once)
+    stopped = elcc(case, method=method)
+    assert stopped["elcc"] == {"G10": whole["elcc"]["G10"]}
+    assert stopped["warnings"][-1] == "Stopped after valuing 1 of 2."
+    assert stopped.options == whole.options
+    with pytest.raises(Cancelled):
+        elcc(case, method=method)
