@@ -89,9 +89,14 @@ def _cell(load: float, whole: bool) -> str:
 
 
 def _with_low(areas: list[Row], name: str, low: str) -> list[Row]:
-    at = next((at for at, row in enumerate(areas) if row[0] == name), len(areas))
-    _, old_low, exposure = areas[at] if at < len(areas) else AREAS.row()
-    return [*areas[:at], (name, low or old_low, exposure or _USUAL_EXPOSURE), *areas[at + 1 :]]
+    at = next((at for at, row in enumerate(areas) if AREAS.cell(row, "area") == name), len(areas))
+    old = areas[at] if at < len(areas) else AREAS.row(area=name)
+    new = AREAS.with_cells(
+        old,
+        low_load_mw=low or AREAS.cell(old, "low_load_mw"),
+        exposure=AREAS.cell(old, "exposure") or _USUAL_EXPOSURE,
+    )
+    return [*areas[:at], new, *areas[at + 1 :]]
 
 
 def _warnings(
@@ -133,7 +138,7 @@ def calculate(data: CheckedCase, options: Options, progress: Progress) -> Result
         if not result.lead:
             result.lead = _lead(name, found, low)
         areas = _with_low(areas, name, _cell(low.mean, options["whole_mw"]) if low.days else "")
-        levels = [row for row in levels if row[0] != name] + [
+        levels = [row for row in levels if LOAD_LEVELS.cell(row, "area") != name] + [
             LOAD_LEVELS.row(area=name, load_mw=_cell(level.mean, options["whole_mw"]), days=str(level.days))
             for level in found
         ]

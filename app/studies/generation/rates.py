@@ -88,7 +88,7 @@ def calculate(data: CheckedCase, options: Options, progress: Progress) -> Result
     }
     derated, units, changed = states_by_unit(data), [], set()
     for row in data.case.rows["units"]:
-        cells = dict(zip(UNITS.keys, row, strict=True))
+        cells = UNITS.by_column(row)
         if cells["name"] in records and (cells["area"], cells["name"]) not in derated:
             cells |= dict.fromkeys(RATE_KEYS, "") | records[cells["name"]].cells()
             changed.add(cells["name"])

@@ -1,7 +1,7 @@
 """The folder of the RTS-GMLC test system (GridMod/RTS-GMLC), and others laid out as it is."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 
@@ -10,7 +10,7 @@ from confia.model.case import Case
 from confia.model.fields import number_text, to_number
 from confia.model.generation.tables import GENERATION, LOAD_SERIES, OUTPUT_SERIES, STORAGE, TIES, UNITS
 from confia.model.problems import DataError
-from confia.model.tables import MAX_ROWS, Row
+from confia.model.tables import MAX_ROWS, Row, TableSpec
 from confia.storage.formats.cells.csv_reader import read_delimited
 from confia.storage.formats.cells.files import read_text, too_many_rows
 from confia.storage.formats.cells.grid import Grid, tidy
@@ -79,8 +79,8 @@ class _Reader:
             raise DataError(about(_POINTERS, reason))
         return path.resolve()
 
-    def series(self, pointer: Record, name: str) -> Iterator[Row]:
-        """Rows of hour, name, value and time. The files hold MW, whatever the pointers' scaling says."""
+    def series(self, spec: TableSpec, pointer: Record, name: str) -> Iterator[Row]:
+        """The rows of one name in an hourly table. The files hold MW, whatever the pointers' scaling says."""
         path = self._located(pointer["Data File"])
         if path not in self._series:
             rows = with_numbered_hours(LOAD_SERIES, _grid(path, self.log), self.options, self.log).rows or [
@@ -92,13 +92,16 @@ class _Reader:
         if lacking := [heading for heading in ("hour", "time", name) if heading not in columns]:
             reason = message("These columns are missing: {names}. Restore them.", names=some(lacking))
             raise DataError(about(path.name, reason))
-        return zip(
-            columns["hour"],
-            [name] * len(columns[name]),
-            map(str.strip, columns[name]),
-            columns["time"],
-            strict=True,
-        )
+        assert spec.spread
+        name_key, value_key = spec.spread
+        count = len(columns[name])
+        cells: dict[str, Iterable[str]] = {
+            "hour": columns["hour"],
+            name_key: [name] * count,
+            value_key: map(str.strip, columns[name]),
+            "time": columns["time"],
+        }
+        return zip(*(cells.get(key, [""] * count) for key in spec.keys), strict=True)
 
     def unit(self, record: Record) -> Row:
         has_times = to_number(record["MTTR Hr"]) > 0 and to_number(record["FOR"]) != 0
@@ -201,10 +204,13 @@ def read_system(path: Path, folder: Path, options: Options, log: ImportLog) -> I
         STORAGE.key: [reader.store(record, heads[record["GEN UID"]]) for record in stores],
         TIES.key: list(reader.ties()),
         LOAD_SERIES.key: [
-            row for p in pointers if p["Category"] == "Area" for row in reader.series(p, p["Object"])
+            row
+            for p in pointers
+            if p["Category"] == "Area"
+            for row in reader.series(LOAD_SERIES, p, p["Object"])
         ],
         OUTPUT_SERIES.key: [
-            row for name, pointer in profiled.items() for row in reader.series(pointer, name)
+            row for name, pointer in profiled.items() for row in reader.series(OUTPUT_SERIES, pointer, name)
         ],
     }
     if len(rows[OUTPUT_SERIES.key]) > MAX_ROWS:

@@ -87,7 +87,7 @@ def _from_table(path: Path, components: list[Cells], options: Options, log: Impo
     for component in components:
         for key in (component["name"], _place(component)):
             targets.setdefault(key, []).append(component)
-    rows = [dict(zip(OUTAGE_TABLE.keys, row, strict=True)) for row in table.rows()]
+    rows = [OUTAGE_TABLE.by_column(row) for row in table.rows()]
     seen: set[object] = set()
     # A row that names one component comes last, and so wins over a row for its whole bus or corridor.
     for number, row in sorted(

@@ -102,8 +102,9 @@ class Builder:
             **self._network.tables,
         }
         given = rows.get("overrides", [])
-        listed = set(map(itemgetter(0), given))
-        rows["overrides"] = [*given, *(each for each in self._overrides() if each[0] not in listed)]
+        listed = {tables.OVERRIDES.cell(each, "id") for each in given}
+        added = (each for each in self._overrides() if tables.OVERRIDES.cell(each, "id") not in listed)
+        rows["overrides"] = [*given, *added]
         return Case(tables.DISTRIBUTION, self._network.name, rows)
 
     def _lines(self) -> Iterator[Row]:
