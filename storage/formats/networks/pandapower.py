@@ -8,6 +8,16 @@ from typing import Any
 import numpy as np
 
 from confia.locale import N_, message
+from confia.model.distribution.element_types import (
+    DISCONNECT_SWITCH,
+    FEEDER_BREAKER,
+    FUSE,
+    HIGH_VOLTAGE_BREAKER,
+    INTERMEDIATE_BUS,
+    RECLOSER,
+    SUBSTATION_TRANSFORMER,
+    TRANSFORMER,
+)
 from confia.model.distribution.planning import CONDUCTORS
 from confia.model.fields import LARGEST_NUMBER, number_text
 from confia.model.geodesy import guessed_crs
@@ -25,6 +35,7 @@ from confia.storage.formats.networks.neutral.network import (
     Point,
     Section,
     Source,
+    line_type,
     name_of,
 )
 
@@ -56,6 +67,14 @@ def _text(value: object) -> str:
 
 def _vertices(record: Record) -> list[Point]:
     return [vertex for run in from_geojson(_decoded(record.get("geo"))) for vertex in run]
+
+
+def _switch_type(kind: str, is_high: bool) -> str:
+    if kind == "cb":
+        return HIGH_VOLTAGE_BREAKER.code if is_high else FEEDER_BREAKER.code
+    if "fuse" in kind:
+        return FUSE.code
+    return RECLOSER.code if "reclos" in kind else DISCONNECT_SWITCH.code
 
 
 class _Reader:
@@ -121,7 +140,7 @@ class _Reader:
         drawn = {each["index"]: each.get("coords") for each in self._records("line_geodata")}
         for record in self._records("line"):
             is_high = self._network.kv.get(_text(record["from_bus"]), 0) >= SUBTRANSMISSION_KV
-            code = "CB" if record.get("type") == "cs" else "LS" if is_high else "LA"
+            code = line_type(is_cable=record.get("type") == "cs", is_high=is_high)
             line = self._section(code, record, "from_bus", "to_bus")
             line.length_km = _number(record, "length_km")
             record["geo"] = record.get("geo") or {
@@ -156,25 +175,24 @@ class _Reader:
         kv = self._network.kv
         has_feeders = any(kv[line.one] > LOW_VOLTAGE_KV for line in self._network.sections)
         for record in self._records("trafo"):
-            section = self._section("TS", record, "hv_bus", "lv_bus")
+            section = self._section(SUBSTATION_TRANSFORMER.code, record, "hv_bus", "lv_bus")
             if has_feeders and 0 < kv.get(section.other, 0) <= LOW_VOLTAGE_KV:
-                section.type, section.is_known = "TD", True
+                section.type, section.is_known = TRANSFORMER.code, True
                 section.kva = 1000 * max(_number(record, "sn_mva") or 0, 0) or None
             self._switched["t", record["index"]] = [section]
         for record in self._records("trafo3w"):
-            main = self._section("TS", record, "hv_bus", "mv_bus")
+            main = self._section(SUBSTATION_TRANSFORMER.code, record, "hv_bus", "mv_bus")
             # The third winding hangs from the second, and does not fail.
             record["part"] |= {"id": "", "alias": f"{main.id or main.alias}-3"}
-            third = self._section("BI", record, "mv_bus", "lv_bus")
+            third = self._section(INTERMEDIATE_BUS.code, record, "mv_bus", "lv_bus")
             third.rates, self._switched["t3", record["index"]] = PERFECT, [main, third]
         for record in self._records("impedance"):
-            self._section("BI", record, "from_bus", "to_bus").rates = PERFECT
+            self._section(INTERMEDIATE_BUS.code, record, "from_bus", "to_bus").rates = PERFECT
 
     def _read_switches(self) -> None:
         for record in self._records("switch"):
             bus, kind = _text(record["bus"]), _text(record.get("type")).lower()
-            breaker = "DA" if self._network.kv.get(bus, 0) >= SUBTRANSMISSION_KV else "DB"
-            code = breaker if kind == "cb" else "SF" if "fuse" in kind else "RC" if "reclos" in kind else "BO"
+            code = _switch_type(kind, is_high=self._network.kv.get(bus, 0) >= SUBTRANSMISSION_KV)
             is_open = record.get("closed") in (False, 0)
             if record["et"] == "b":
                 self._section(code, record, "bus", "element").is_open = is_open

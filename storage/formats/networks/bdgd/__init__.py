@@ -6,6 +6,13 @@ import numpy as np
 
 from confia.locale import N_, message
 from confia.model import geodesy
+from confia.model.distribution.element_types import (
+    CABLE,
+    DISCONNECT_SWITCH,
+    FEEDER_BREAKER,
+    INTERMEDIATE_BUS,
+    OVERHEAD_LINE,
+)
 from confia.model.distribution.planning import CONDUCTORS
 from confia.storage.formats.networks.bdgd import codes
 from confia.storage.formats.networks.bdgd.customers import read_customers
@@ -69,7 +76,9 @@ class _Reader:
         for record in lines:
             is_cable = codes.is_cable(text_in(record, "TIP_INST"))
             self._add(
-                record, Part(type="CB" if is_cable else "LA", **self._base.traits(record)), is_line=True
+                record,
+                Part(type=CABLE.code if is_cable else OVERHEAD_LINE.code, **self._base.traits(record)),
+                is_line=True,
             )
         self._read_devices()
         transformers = self._read_transformers()
@@ -97,13 +106,13 @@ class _Reader:
                 self._findings.note(_NOT_SWITCHES, device)
                 continue
             if not device.type:
-                device.type = "BO"
+                device.type = DISCONNECT_SWITCH.code
                 self._findings.note(_UNKNOWN_UNITS, device, unit)
             device.recloses = unit == codes.REPEATER_FUSE or None
             self._add(record, device)
         regulators = list(self._base.records("UNREMT"))
         for record in regulators:
-            self._add(record, Part(type="BI", rates=PERFECT, **self._base.traits(record)))
+            self._add(record, Part(type=INTERMEDIATE_BUS.code, rates=PERFECT, **self._base.traits(record)))
         if regulators:
             text = message(
                 "Voltage regulators, taken as buses that never fail: {count}.", count=len(regulators)
@@ -148,10 +157,12 @@ class _Reader:
     def _read_sources(self) -> None:
         network, at = self._network, self._network.sections_at()
         breakers = {
-            each.feeder: each.node for each in network.devices if each.type == "DB" and not each.is_open
+            each.feeder: each.node
+            for each in network.devices
+            if each.type == FEEDER_BREAKER.code and not each.is_open
         }
         for each in network.sections:
-            if each.type == "DB" and not each.is_open:
+            if each.type == FEEDER_BREAKER.code and not each.is_open:
                 breakers.update((each.feeder, end) for end in (each.one, each.other) if len(at[end]) == 1)
         for code, record in self._base.feeders.items():
             name, node = self._base.names[code], text_in(record, "PAC_INI")

@@ -1,11 +1,13 @@
 """The meanings of the BDGD's codes, after Module 10 of ANEEL's PRODIST."""
 
+from confia.model.distribution.element_types import DISCONNECT_SWITCH, FEEDER_BREAKER, FUSE, RECLOSER
+
 # TIP_UNID. A sectionaliser parts a fault while the recloser above is open, so it counts as one.
 _UNITS = {
-    "BO": (15, 16, 17, 18, 19, 20, 21, 26, 28, 31, 33, 34, 47, 48, 49, 50, 57),
-    "SF": (22, 23, 24, 25, 27, 46),
-    "DB": (29, 30, 53),
-    "RC": (32, 35, 36),
+    DISCONNECT_SWITCH.code: (15, 16, 17, 18, 19, 20, 21, 26, 28, 31, 33, 34, 47, 48, 49, 50, 57),
+    FUSE.code: (22, 23, 24, 25, 27, 46),
+    FEEDER_BREAKER.code: (29, 30, 53),
+    RECLOSER.code: (32, 35, 36),
 }
 _TYPES = {str(unit): code for code, units in _UNITS.items() for unit in units}
 REPEATER_FUSE, BYPASS = "27", "57"
@@ -36,7 +38,7 @@ _SECTORS = {
 
 def device_type(unit: str, link: str) -> str:
     code = _TYPES.get(unit, "")
-    return "BO" if code == "SF" and link == _BLADE else code
+    return DISCONNECT_SWITCH.code if code == FUSE.code and link == _BLADE else code
 
 
 def is_fuse_link(link: str) -> bool:

@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 
 from confia.locale import N_
+from confia.model.distribution.element_types import TRANSFORMER
 from confia.storage.formats.networks.bdgd import codes
 from confia.storage.formats.networks.bdgd.database import Database, text_in, year_of
 from confia.storage.formats.networks.neutral.findings import Findings
@@ -28,7 +29,9 @@ def read_customers(base: Database, transformers: dict[str, Load], findings: Find
                 load.customers = (load.customers or 0) + 1
                 energy[load][codes.sector(text_in(record, "CLAS_SUB"))] += year_of(record, "ENE")  # type: ignore[assignment]
             else:
-                findings.warn(_NO_LOAD_POINT, Part(type="TD", table=record["table"], row=record["row"]))
+                findings.warn(
+                    _NO_LOAD_POINT, Part(type=TRANSFORMER.code, table=record["table"], row=record["row"])
+                )
             if "FIC_01" in record:
                 sums = {"count": 1, "FIC": year_of(record, "FIC"), "DIC": year_of(record, "DIC")}
                 totals[base.names.get(text_in(record, "CTMT"), "")].update(sums)

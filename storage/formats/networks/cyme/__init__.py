@@ -7,6 +7,7 @@ from itertools import pairwise
 from pathlib import Path
 
 from confia.locale import N_, message
+from confia.model.distribution.element_types import INTERMEDIATE_BUS, TRANSFORMER
 from confia.model.problems import DataError
 from confia.storage.formats.import_log import ImportLog, about, some
 from confia.storage.formats.networks.cyme.blocks import Blocks, Record, exports_at, read_blocks
@@ -70,7 +71,14 @@ def _add_sections(blocks: Blocks, findings: Findings) -> None:
             bends[record["sectionid"]].append(point)
     for record in blocks["SECTION"]:
         name, one, other = record["sectionid"], record["fromnodeid"], record["tonodeid"]
-        joint = Section(type="BI", alias=f"section.{name}", rates=PERFECT, one="", other="", **origin(record))
+        joint = Section(
+            type=INTERMEDIATE_BUS.code,
+            alias=f"section.{name}",
+            rates=PERFECT,
+            one="",
+            other="",
+            **origin(record),
+        )
         if not (one and other):
             findings.warn(_NO_ENDS, joint)
             continue
@@ -129,7 +137,7 @@ def _add_loads(blocks: Blocks, findings: Findings) -> None:
     for (name, number), records in groups.items():
         if not records:
             continue
-        part = Part(type="TD", id=number or name, **origin(records[0]))
+        part = Part(type=TRANSFORMER.code, id=number or name, **origin(records[0]))
         if name not in sections:
             findings.warn(_NO_SECTION, part)
             continue

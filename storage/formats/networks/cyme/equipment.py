@@ -4,6 +4,17 @@ from collections import defaultdict
 from typing import Any
 
 from confia.locale import N_, message
+from confia.model.distribution.element_types import (
+    CABLE,
+    DISCONNECT_SWITCH,
+    FEEDER_BREAKER,
+    FUSE,
+    INTERMEDIATE_BUS,
+    OVERHEAD_LINE,
+    RECLOSER,
+    SUBSTATION_TRANSFORMER,
+    TRANSFORMER,
+)
 from confia.model.distribution.planning import CONDUCTORS
 from confia.model.fields import number_text
 from confia.model.tables import Row
@@ -14,25 +25,25 @@ from confia.storage.formats.networks.neutral.network import LOW_VOLTAGE_KV, PERF
 _FOOT_KM, _MILE_KM = 0.0003048, 1.609344
 # By block of settings, without that word: the type, and the blocks that describe its equipment.
 _LINES = {
-    "OVERHEADLINE": ("LA", ("LINE",)),
-    "OVERHEADLINEUNBALANCED": ("LA", ("LINEUNBALANCED",)),
-    "OVERHEADBYPHASE": ("LA", ("CONDUCTOR",)),
-    "UNDERGROUNDLINE": ("CB", ("CABLE", "CONCENTRICNEUTRALCABLE")),
+    "OVERHEADLINE": (OVERHEAD_LINE.code, ("LINE",)),
+    "OVERHEADLINEUNBALANCED": (OVERHEAD_LINE.code, ("LINEUNBALANCED",)),
+    "OVERHEADBYPHASE": (OVERHEAD_LINE.code, ("CONDUCTOR",)),
+    "UNDERGROUNDLINE": (CABLE.code, ("CABLE", "CONCENTRICNEUTRALCABLE")),
 }
 _DEVICES = {
-    "SWITCH": "BO",
-    "FUSE": "SF",
-    "RECLOSER": "RC",
-    "SECTIONALIZER": "RC",
-    "BREAKER": "DB",
-    "LVCB": "DB",
-    "NETWORKPROTECTOR": "DB",
-    "TRANSFORMER": "TS",
-    "TRANSFORMERBYPHASE": "TS",
-    "AUTOTRANSFORMER": "TS",
-    "THREEWINDINGTRANSFORMER": "TS",
-    "REGULATOR": "BI",
-    "REGULATORBYPHASE": "BI",
+    "SWITCH": DISCONNECT_SWITCH.code,
+    "FUSE": FUSE.code,
+    "RECLOSER": RECLOSER.code,
+    "SECTIONALIZER": RECLOSER.code,
+    "BREAKER": FEEDER_BREAKER.code,
+    "LVCB": FEEDER_BREAKER.code,
+    "NETWORKPROTECTOR": FEEDER_BREAKER.code,
+    "TRANSFORMER": SUBSTATION_TRANSFORMER.code,
+    "TRANSFORMERBYPHASE": SUBSTATION_TRANSFORMER.code,
+    "AUTOTRANSFORMER": SUBSTATION_TRANSFORMER.code,
+    "THREEWINDINGTRANSFORMER": SUBSTATION_TRANSFORMER.code,
+    "REGULATOR": INTERMEDIATE_BUS.code,
+    "REGULATORBYPHASE": INTERMEDIATE_BUS.code,
 }
 _DISCONNECTED, _BYPASSED = "1", "2"
 _NOTHING = Record({}, "", 0, False, "")
@@ -68,7 +79,9 @@ class Equipment:
         for block, code in _DEVICES.items():
             for record in blocks[f"{block}SETTING"]:
                 # A transformer stands behind the switchgear at its end.
-                order = (3 if record["location"].upper() == "L" else 0) + (code == "TS")
+                order = 3 if record["location"].upper() == "L" else 0
+                if code == SUBSTATION_TRANSFORMER.code:
+                    order += 1
                 self._parts[record["sectionid"]].append((order, self._device(record, code, block)))
 
     def _kind(self, block: str, name: str) -> Record:
@@ -101,18 +114,18 @@ class Equipment:
         kind = self._kind(block.removesuffix("BYPHASE"), name or record["phasetransformerid3"])
         device = Section(type=code, id=record["devicenumber"], one="", other="", **origin(record))
         device.rates = _rates(kind)
-        if code == "BI" or record["connectionstatus"] == _BYPASSED:
-            device.type = "BI"
-            if code != "BI" or not device.rates:
+        if code == INTERMEDIATE_BUS.code or record["connectionstatus"] == _BYPASSED:
+            device.type = INTERMEDIATE_BUS.code
+            if code != INTERMEDIATE_BUS.code or not device.rates:
                 device.rates = PERFECT
                 self._findings.note(_REGULATORS, device)
             return device
         device.is_open = record["connectionstatus"] == _DISCONNECTED
-        if code == "TS":
+        if code == SUBSTATION_TRANSFORMER.code:
             if 0 < (kind.number("kvllsec") or 0) <= LOW_VOLTAGE_KV:
                 units = sum(record[f"phasetransformerid{n}"] not in ("", "NONE") for n in (1, 2, 3)) or 1
                 device.type, device.is_known, device.kva = (
-                    "TD",
+                    TRANSFORMER.code,
                     True,
                     (kind.number("kva") or 0) * units or None,
                 )
@@ -120,7 +133,7 @@ class Equipment:
         device.is_open |= record["closedphase"].upper() == "NONE" or record["nstatus"] == "1"
         device.is_remote = "1" in (record["rc"], record["automated"], kind["remotecontrolled"])
         device.switching_h = kind.number("switchtime") or None
-        if code in ("RC", "DB") and record["enablereclosing"]:
+        if code in (RECLOSER.code, FEEDER_BREAKER.code) and record["enablereclosing"]:
             device.recloses = record["enablereclosing"] == "1"
             device.saves_fuses = device.recloses and record["enablefusesaving"] == "1"
         return device

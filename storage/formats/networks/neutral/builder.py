@@ -8,7 +8,13 @@ from operator import itemgetter
 from confia.locale import N_, message
 from confia.model.case import Case
 from confia.model.distribution import tables
-from confia.model.distribution.element_types import LINE_TYPES, PROTECTIVE_TYPES, SWITCH_TYPES
+from confia.model.distribution.element_types import (
+    LINE_TYPES,
+    PROTECTIVE_TYPES,
+    SWITCH_TYPES,
+    TIE,
+    TRANSFORMER,
+)
 from confia.model.distribution.tables import ANY_TIE
 from confia.model.fields import number_text
 from confia.model.tables import Row, TableSpec
@@ -67,7 +73,9 @@ def _ids(parts: Iterable[Part], findings: Findings) -> dict[Part, str]:
     ids = {part: name for part, name in own.items() if uses[name] == 1 and name not in taken}
     taken.update(ids.values())
     numbers: dict[str, Iterator[int]] = {}
-    for part in sorted((part for part in own if part not in ids), key=lambda p: (not p.id, p.type != "TD")):
+    for part in sorted(
+        (part for part in own if part not in ids), key=lambda p: (not p.id, p.type != TRANSFORMER.code)
+    ):
         name = wanted = "_".join((part.alias or part.id or _stand_in(part)).split())
         if name in taken:
             name = stem = f"{wanted}-{part.type}"
@@ -138,7 +146,7 @@ class Builder:
             log.assume(message("Switches and ties are assumed to take {hours:g} h.", hours=manual))
         if True in assumed:
             log.assume(message("Remote switches are assumed to take {hours:g} h.", hours=remote))
-        if any(part.type == "ST" and part not in self._elements.idle for part in self.ids):
+        if any(part.type == TIE.code and part not in self._elements.idle for part in self.ids):
             log.assume(message("Each load may use any tie (*), without a check of capacity."))
 
     def _loads(self) -> Iterator[Row]:

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from confia.locale import N_, message
+from confia.model.distribution.element_types import FUSE, INTERMEDIATE_BUS, TIE, TRANSFORMER, element_type
 from confia.storage.formats.networks.neutral.findings import Findings
 from confia.storage.formats.networks.neutral.network import PERFECT, Load, Network, Part, Section, name_of
 from confia.storage.formats.networks.neutral.trace import Trace
@@ -53,7 +54,8 @@ class Elements:
 
     def _bus(self, node: str) -> Part:
         name = name_of(node)
-        return Part(type="BI", id=name * self._network.nodes_have_ids, alias=f"bus.{name}", rates=PERFECT)
+        own_id = name if self._network.nodes_have_ids else ""
+        return Part(type=INTERMEDIATE_BUS.code, id=own_id, alias=f"bus.{name}", rates=PERFECT)
 
     def _add_supplied(self) -> None:
         """Depth first, so that the rows of a feeder stay together. A node of a loop is a bus of its own."""
@@ -71,10 +73,10 @@ class Elements:
             waiting += (
                 (each.other, each)
                 for each in reversed(trace.at[node])
-                if each.one == node and trace.inlet.get(each.other) is each and each.type != "TD"
+                if each.one == node and trace.inlet.get(each.other) is each and each.type != TRANSFORMER.code
             )
         for section in trace.spare:
-            if section.type != "TD" and section.one in self._output:
+            if section.type != TRANSFORMER.code and section.one in self._output:
                 self._add_chain(section.protection, section, section.one, section.other)
                 if section in loops:
                     self.fed_by[self._output[section.other]].append(section)
@@ -96,12 +98,12 @@ class Elements:
         transformers = [
             _load_point(each, beyond[each])
             for each in network.sections
-            if each.type == "TD" and not each.is_open and each.one in self._output
+            if each.type == TRANSFORMER.code and not each.is_open and each.one in self._output
         ]
         for load in (load for group in beyond.values() for load in group if load.customers is None):
             self._findings.note(ONE_CUSTOMER, load)
         for each in network.sections:
-            if each.type == "TD" and not each.is_open and each.one not in trace.inlet:
+            if each.type == TRANSFORMER.code and not each.is_open and each.one not in trace.inlet:
                 self._findings.warn(_UNSUPPLIED, each)
         if any(trace.inlet[node] is not transformer for node, transformer in trace.secondary.items()):
             text = message(
@@ -112,7 +114,9 @@ class Elements:
         for load in (*transformers, *loads):
             has_fuse = load.has_fuse if self._with_fuses is None else self._with_fuses
             if has_fuse and not load.protection:
-                load.protection = [Part(type="SF", alias=f"{load.id or load.alias or name_of(load.node)}-SF")]
+                load.protection = [
+                    Part(type=FUSE.code, alias=f"{load.id or load.alias or name_of(load.node)}-SF")
+                ]
             self._add_chain(load.protection, load, load.node, load.node)
 
     def _add_ties(self) -> None:
@@ -126,12 +130,14 @@ class Elements:
                 findings.warn(_ISLANDS, closed[0], str(len(closed)))
         for tie in (each for each in self._network.sections if each.is_open):
             ends = [end for end in (tie.one, tie.other) if end in self._output]
-            is_switch = tie.type in ("BO", "ST", "SF", "RC", "DA", "DB")
-            is_secondary = tie.type == "TD" or tie.one in trace.secondary or tie.other in trace.secondary
+            is_switch = tie.type == TIE.code or element_type(tie.type).can_be_opened
+            is_secondary = (
+                tie.type == TRANSFORMER.code or tie.one in trace.secondary or tie.other in trace.secondary
+            )
             if is_secondary or supplied.isdisjoint(ends) or (len(ends) < 2 and not is_switch):
                 findings.note(_OPEN_ENDS, tie)
                 continue
-            tie.type, tie.recloses, tie.saves_fuses, tie.rates = "ST", None, False, None
+            tie.type, tie.recloses, tie.saves_fuses, tie.rates = TIE.code, None, False, None
             self._add(tie, ends[-1], *(self._output[end] for end in ends))
             if len(ends) < 2 or trace.lacks_phases(tie):
                 self.idle.add(tie)

@@ -3,7 +3,16 @@
 from collections import defaultdict
 from collections.abc import Mapping
 
-from confia.model.distribution.element_types import LINE_TYPES, PROTECTIVE_TYPES
+from confia.model.distribution.element_types import (
+    CABLE,
+    FEEDER_BREAKER,
+    LINE_TYPES,
+    OVERHEAD_LINE,
+    PROTECTIVE_TYPES,
+    RECLOSER,
+    TIE,
+    TRANSFORMER,
+)
 from confia.model.distribution.tables import FEEDERS
 from confia.model.fields import number_text
 from confia.model.tables import Row
@@ -15,7 +24,7 @@ def _heads(elements: Elements) -> dict[Part, str]:
     """With their names. Where the data name none: the last breaker before the lines, else the first line."""
     children: defaultdict[Part, list[Part]] = defaultdict(list)
     for part, feeders in elements.fed_by.items():
-        if feeders and part.type != "ST":
+        if feeders and part.type != TIE.code:
             children[feeders[0]].append(part)
     found: dict[Part, str] = {}
     for source in (part for part in elements.fed_by if isinstance(part, Source)):
@@ -29,14 +38,14 @@ def _heads(elements: Elements) -> dict[Part, str]:
         names: dict[Part, str] = {}
         while waiting:
             part, head, is_settled = waiting.pop()
-            is_first = head is source and part.type in ("LA", "CB", "RC")
-            if is_first or (part.type == "DB" and not is_settled):
+            is_first = head is source and part.type in (OVERHEAD_LINE.code, CABLE.code, RECLOSER.code)
+            if is_first or (part.type == FEEDER_BREAKER.code and not is_settled):
                 head = part
             if part.feeder:
                 names.setdefault(head, part.feeder)
-            if part.type == "TD":
+            if part.type == TRANSFORMER.code:
                 found[head] = names.get(head, "")
-            is_settled |= head.type == "DB" and part.type in LINE_TYPES
+            is_settled |= head.type == FEEDER_BREAKER.code and part.type in LINE_TYPES
             waiting += ((child, head, is_settled) for child in reversed(children[part]))
     return found
 

@@ -6,6 +6,13 @@ from dataclasses import dataclass, field
 from operator import attrgetter
 from typing import Any, NamedTuple
 
+from confia.model.distribution.element_types import (
+    CABLE,
+    OVERHEAD_LINE,
+    SOURCE,
+    SUBTRANSMISSION_LINE,
+    TRANSFORMER,
+)
 from confia.model.tables import Row
 
 Point = tuple[float, float]
@@ -96,7 +103,7 @@ class Device(Part):
 @dataclass(slots=True, eq=False, kw_only=True)
 class Load(Part):
     node: str
-    type: str = "TD"
+    type: str = TRANSFORMER.code
     kva: float | None = None
     use_factor: float | None = None
     load_kw: float | None = None
@@ -111,7 +118,7 @@ class Source(Part):
     """With a `feeder`, all that it supplies is that feeder."""
 
     node: str
-    type: str = "SE"
+    type: str = SOURCE.code
 
 
 @dataclass
@@ -161,6 +168,13 @@ class Network:
 def name_of(node: str) -> str:
     """As the file calls the node, or the one beside which it was made."""
     return node.partition(_MADE)[0]
+
+
+def line_type(*, is_cable: bool, is_high: bool) -> str:
+    """`is_high` says that its voltage is at least SUBTRANSMISSION_KV."""
+    if is_cable:
+        return CABLE.code
+    return SUBTRANSMISSION_LINE.code if is_high else OVERHEAD_LINE.code
 
 
 def phases_in(letters: str) -> frozenset[int]:

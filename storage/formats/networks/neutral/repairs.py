@@ -4,12 +4,22 @@ from collections import defaultdict
 from dataclasses import replace
 
 from confia.locale import N_
-from confia.model.distribution.element_types import LINE_TYPES
+from confia.model.distribution.element_types import (
+    FEEDER_BREAKER,
+    FUSE,
+    HIGH_VOLTAGE_BREAKER,
+    INTERMEDIATE_BUS,
+    LINE_TYPES,
+    RECLOSER,
+    SUBSTATION_TRANSFORMER,
+    TIE,
+    TRANSFORMER,
+)
 from confia.storage.formats.networks.neutral.findings import Findings
 from confia.storage.formats.networks.neutral.network import PERFECT, Device, Load, Network, Section
 from confia.storage.formats.networks.neutral.trace import Trace
 
-BREAKER_TYPES = ("DB", "DA", "RC")
+BREAKER_TYPES = (FEEDER_BREAKER.code, HIGH_VOLTAGE_BREAKER.code, RECLOSER.code)
 
 _CLOSES_ON_ITSELF = N_("Sections left out, since both ends are one node ({count}): {places}.")
 _HEAD_IN_SERIES = N_("Breakers that hung from a source were put in series with it ({count}): {places}.")
@@ -27,9 +37,9 @@ def repair(network: Network, findings: Findings) -> None:
     for section in network.sections:
         if section.one == section.other:
             findings.note(_CLOSES_ON_ITSELF, section)
-        elif section.type == "ST" and not section.is_open:
+        elif section.type == TIE.code and not section.is_open:
             # What is left of a tie whose open point is a device of its own.
-            section.type, section.rates = "BI", PERFECT
+            section.type, section.rates = INTERMEDIATE_BUS.code, PERFECT
     network.sections = [each for each in network.sections if each.one != each.other]
     _put_head_breakers_in_series(network, findings)
     _place_open_devices(network, findings)
@@ -37,7 +47,7 @@ def repair(network: Network, findings: Findings) -> None:
         _part_feeders(network, findings)
     if any(not device.is_open for device in network.devices):
         _place_closed_devices(network, findings)
-    if any(section.type == "TD" for section in network.sections):
+    if any(section.type == TRANSFORMER.code for section in network.sections):
         _find_substation_transformers(network, findings)
 
 
@@ -109,7 +119,9 @@ def _part_feeders(network: Network, findings: Findings) -> None:
         feeders = sorted({each.feeder for each in lines}, key=lambda name: (name != owners.get(node), name))
         for feeder in feeders[1:]:
             # With no phases, a joint is the last way by which the trace reaches a node.
-            joint = Section(type="BI", one=node, other=network.node_beside(node), phases=frozenset())
+            joint = Section(
+                type=INTERMEDIATE_BUS.code, one=node, other=network.node_beside(node), phases=frozenset()
+            )
             joints[joint] = [each for each in lines if each.feeder == feeder]
             for line in joints[joint]:
                 line.move(node, joint.other)
@@ -145,7 +157,7 @@ def _place_closed_devices(network: Network, findings: Findings) -> None:
         inlet, lines = trace.inlet[node], branches.get(node, [])
         is_junction = len(lines) > 1
         # Fuses are the likeliest to head the shortest branches.
-        for device in sorted(devices, key=lambda each: each.type != "SF"):
+        for device in sorted(devices, key=lambda each: each.type != FUSE.code):
             if lines and (device.type not in BREAKER_TYPES or (inlet is None and len(devices) > 1)):
                 network.insert(device, lines.pop(), node)
                 if is_junction:
@@ -168,8 +180,8 @@ def _find_substation_transformers(network: Network, findings: Findings) -> None:
     for node, section in reversed(trace.inlet.items()):
         if section is None:
             continue
-        if section.type == "TD" and node in above_more and not section.is_known:
-            section.type = "TS"
+        if section.type == TRANSFORMER.code and node in above_more and not section.is_known:
+            section.type = SUBSTATION_TRANSFORMER.code
             findings.note(_NOT_A_LOAD_POINT, section)
-        if node in above_more or section.type not in (*LINE_TYPES, "BI") or node in rated:
+        if node in above_more or section.type not in (*LINE_TYPES, INTERMEDIATE_BUS.code) or node in rated:
             above_more.add(section.one)

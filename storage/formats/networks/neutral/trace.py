@@ -4,6 +4,7 @@ from collections import deque
 from collections.abc import Iterable, Iterator
 from functools import cached_property
 
+from confia.model.distribution.element_types import TRANSFORMER
 from confia.storage.formats.networks.neutral.network import Network, Section
 
 
@@ -28,7 +29,7 @@ class Trace:
             for section in self.at[node]:
                 if not section.is_open and section not in seen:
                     seen.add(section)
-                    rank = 3 if section.type == "TD" else max(3 - len(section.phases), 0)
+                    rank = 3 if section.type == TRANSFORMER.code else max(3 - len(section.phases), 0)
                     waiting[rank].append((node, section))
 
         for node in self.inlet:
@@ -77,7 +78,7 @@ class Trace:
         """By node beyond a TD, that TD."""
         found: dict[str, Section] = {}
         for node, section in self.inlet.items():
-            if section and (section.type == "TD" or section.one in found):
+            if section and (section.type == TRANSFORMER.code or section.one in found):
                 found[node] = found.get(section.one, section)
         return found
 
@@ -87,7 +88,7 @@ class Trace:
         return [
             each
             for each in self.spare
-            if each.type != "TD"
+            if each.type != TRANSFORMER.code
             and not (each.one in self.secondary or each.other in self.secondary or self.lacks_phases(each))
         ]
 

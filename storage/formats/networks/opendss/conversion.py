@@ -3,6 +3,17 @@
 from collections.abc import Sequence
 from typing import Any
 
+from confia.model.distribution.element_types import (
+    DISCONNECT_SWITCH,
+    FEEDER_BREAKER,
+    FUSE,
+    HIGH_VOLTAGE_BREAKER,
+    INTERMEDIATE_BUS,
+    OVERHEAD_LINE,
+    RECLOSER,
+    SUBSTATION_TRANSFORMER,
+    TRANSFORMER,
+)
 from confia.storage.formats.networks.neutral.builder import SHORTEST_KM
 from confia.storage.formats.networks.neutral.network import (
     LOW_VOLTAGE_KV,
@@ -14,6 +25,7 @@ from confia.storage.formats.networks.neutral.network import (
     Rates,
     Section,
     Source,
+    line_type,
 )
 from confia.storage.formats.networks.neutral.trace import Trace
 from confia.storage.formats.networks.opendss.banks import Bank, banks_of
@@ -22,7 +34,7 @@ from confia.storage.formats.networks.opendss.circuit import Branch, Circuit
 # A low-voltage network with more buses than this is studied line by line.
 LARGEST_SECONDARY = 50
 
-_DEVICE_TYPES = {"fuse": "SF", "recloser": "RC", "relay": "DB"}
+_DEVICE_TYPES = {"fuse": FUSE.code, "recloser": RECLOSER.code, "relay": FEEDER_BREAKER.code}
 
 
 def _named(name: str) -> dict[str, Any]:
@@ -44,7 +56,10 @@ class Conversion:
         for bank in banks_of(circuit.branches):
             main, (one, other) = bank.main, bank.main.buses
             section = Section(
-                type="BO" if main.is_switch else "LA", one=one, other=other, **_named(main.name)
+                type=DISCONNECT_SWITCH.code if main.is_switch else OVERHEAD_LINE.code,
+                one=one,
+                other=other,
+                **_named(main.name),
             )
             section.is_open, section.phases = main.is_open, bank.phases(one)
             self.banks[section] = bank
@@ -61,7 +76,7 @@ class Conversion:
         for section, bank in self.banks.items():
             if section.is_open and not bank.main.is_line:
                 # Only lines and switches are closed to transfer load.
-                section.type = "TD"
+                section.type = TRANSFORMER.code
             elif not section.is_open and section.one in network.kv:
                 self._equip(section, bank)
         for each in circuit.loads:
@@ -112,14 +127,16 @@ class Conversion:
         is_high = self.network.kv[section.one] >= SUBTRANSMISSION_KV
         section.protection = self._protection([branch.name for branch in branches], is_high)
         if bank.changes_voltage and (secondary := self._secondary(section)):
-            section.type, section.is_known = "TD", True
+            section.type, section.is_known = TRANSFORMER.code, True
             section.kva = sum(branch.kva for branch in branches)
             branches = [branch for each in secondary for branch in self.banks[each].branches]
         elif main.is_line and not main.is_switch:
-            section.type = "CB" if main.is_cable else "LS" if is_high else "LA"
+            section.type = line_type(is_cable=main.is_cable, is_high=is_high)
             section.length_km = max(main.length_km, SHORTEST_KM)
+        elif not main.is_switch and main.kvs:
+            section.type, section.rates = SUBSTATION_TRANSFORMER.code, None
         elif not main.is_switch:
-            section.type, section.rates = ("TS", None) if main.kvs else ("BI", PERFECT)
+            section.type, section.rates = INTERMEDIATE_BUS.code, PERFECT
         if self._own_rates:
             section.rates = _rates([] if section in self.supply_side else branches, section.length_km)
 
@@ -130,9 +147,11 @@ class Conversion:
             if meter.rate and meter.branch in names:
                 # Interruptions of the meter's supply: a failure that only this feeder sees.
                 rates = Rates(meter.rate, meter.repair_h) if self._own_rates else PERFECT
-                parts.append(Part(type="DB", rates=PERFECT, **_named(f"{meter.name}-head")))
-                parts.append(Part(type="BI", rates=rates, **_named(meter.name)))
+                parts.append(Part(type=FEEDER_BREAKER.code, rates=PERFECT, **_named(f"{meter.name}-head")))
+                parts.append(Part(type=INTERMEDIATE_BUS.code, rates=rates, **_named(meter.name)))
         if device := next(filter(None, map(self._circuit.devices.get, names)), None):
             code = _DEVICE_TYPES[device.partition(".")[0]]
-            parts.append(Part(type="DA" if code == "DB" and is_high else code, **_named(device)))
+            if code == FEEDER_BREAKER.code and is_high:
+                code = HIGH_VOLTAGE_BREAKER.code
+            parts.append(Part(type=code, **_named(device)))
         return parts

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from confia.locale import Message, message
-from confia.model.distribution.element_types import LINE_TYPES
+from confia.model.distribution.element_types import LINE_TYPES, OVERHEAD_LINE
 from confia.model.distribution.tables import DISTRIBUTION
 from confia.model.fields import fold
 from confia.model.problems import DataError
@@ -213,7 +213,7 @@ class Choice:
             place: list[tuple[str, ...]] = [] if sheet.has_points else [("x", "source"), ("y", "source")]
             return [*{"loads": load, "devices": [*kind, *state], "nodes": place}.get(spec.key, [])]
         wanted: list[tuple[str, ...]] = []
-        if not sheet.has_lines and self._layout.types.get(fold(sheet.name), "LA") in LINE_TYPES:
+        if not sheet.has_lines and self._layout.types.get(fold(sheet.name), OVERHEAD_LINE.code) in LINE_TYPES:
             wanted += [("length_km", "failures"), *([] if self.sheets.get(LOADS.key) else load)]
         if not self.sheets.get(DEVICES.key):
             wanted += [("device", "type")] * bool(kind)

@@ -5,7 +5,21 @@ from functools import cache
 from typing import Literal
 
 from confia.locale import N_, Message, message
-from confia.model.distribution.element_types import ELEMENT_TYPES, LINE_TYPES, PROTECTIVE_TYPES
+from confia.model.distribution.element_types import (
+    CABLE,
+    DISCONNECT_SWITCH,
+    ELEMENT_TYPES,
+    FEEDER_BREAKER,
+    FUSE,
+    INTERMEDIATE_BUS,
+    LINE_TYPES,
+    OVERHEAD_LINE,
+    PROTECTIVE_TYPES,
+    RECLOSER,
+    SOURCE,
+    TIE,
+    TRANSFORMER,
+)
 from confia.model.distribution.tables import TOPOLOGY
 from confia.model.fields import Field, Type, fold
 from confia.storage.formats.import_log import ImportLog
@@ -18,16 +32,16 @@ from confia.storage.formats.values.units import words
 
 # The beginnings of words, in English, Spanish and Portuguese. The first type that fits is taken.
 _STEMS = {
-    "SF": "fus cutout portafus cortacirc",
-    "RC": "reclos reconect religad sectionali seccionaliz",
-    "DB": "breaker disyunt disjunt interruptor",
-    "ST": "tie enlace",
-    "BO": "switch disconnect isolator seccionad cuchilla chave",
-    "BI": "regula busbar jumper puente",
-    "TD": "transf trafo load carga",
-    "SE": "source fuente fonte substation subesta",
-    "CB": "cable underground subterr ug",
-    "LA": "line linha overhead aere oh tramo trecho section segment",
+    FUSE.code: "fus cutout portafus cortacirc",
+    RECLOSER.code: "reclos reconect religad sectionali seccionaliz",
+    FEEDER_BREAKER.code: "breaker disyunt disjunt interruptor",
+    TIE.code: "tie enlace",
+    DISCONNECT_SWITCH.code: "switch disconnect isolator seccionad cuchilla chave",
+    INTERMEDIATE_BUS.code: "regula busbar jumper puente",
+    TRANSFORMER.code: "transf trafo load carga",
+    SOURCE.code: "source fuente fonte substation subesta",
+    CABLE.code: "cable underground subterr ug",
+    OVERHEAD_LINE.code: "line linha overhead aere oh tramo trecho section segment",
 }
 _STATES = {
     **dict.fromkeys(("open", "normally open", "abierto", "abierta", "aberto", "aberta", "no", "n.o."), True),
@@ -93,10 +107,10 @@ class Codes:
             return code, ""
         code = _known_type(text)
         if not is_cell and not is_device:
-            return "CB" if code == "CB" else "LA", ""
+            return CABLE.code if code == CABLE.code else OVERHEAD_LINE.code, ""
         if is_device and code in LINE_TYPES:
             # Among devices, CB is a circuit breaker.
-            code = "DB" if fold(text) == "cb" else ""
+            code = FEEDER_BREAKER.code if fold(text) == "cb" else ""
         return code, _UNKNOWN_TYPE if not code else _NUMBERED_TYPE * text.isdigit()
 
     def type(self, cell: str, sheet: Sheet, part: Part, is_device: bool) -> str:
@@ -133,7 +147,8 @@ class Codes:
                 Answer(message("open"), f"{code}={OPEN}"),
             ]
             if of != "state":
-                first = (_known_type(code), *(LINE_TYPES if is_line else ("BO", *PROTECTIVE_TYPES)))
+                likely = LINE_TYPES if is_line else (DISCONNECT_SWITCH.code, *PROTECTIVE_TYPES)
+                first = (_known_type(code), *likely)
                 types = sorted(ELEMENT_TYPES, key=lambda each: (*first, each.code).index(each.code))
                 answers = [Answer(each.code, f"{code}={each.code}", Message(each.label)) for each in types]
                 answers.append(Answer(message("leave these rows out"), f"{code}={SKIP}"))

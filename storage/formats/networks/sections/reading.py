@@ -5,7 +5,15 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from confia.locale import N_
-from confia.model.distribution.element_types import LINE_TYPES
+from confia.model.distribution.element_types import (
+    DISCONNECT_SWITCH,
+    INTERMEDIATE_BUS,
+    LINE_TYPES,
+    OVERHEAD_LINE,
+    SOURCE,
+    TIE,
+    TRANSFORMER,
+)
 from confia.model.fields import LARGEST_NUMBER, to_number
 from confia.storage.formats.networks.maps.layers import Layer
 from confia.storage.formats.networks.maps.shapes import Shape
@@ -120,13 +128,13 @@ class Reader:
         states = {key: cell for key, cell in record.cells.items() if key in STATE_KEYS}
         is_said_open = says_open(record["device"] if part.type in LINE_TYPES else record["type"])
         is_open = self._codes.is_open(states, record.sheet, part) if states else is_said_open
-        part.is_open = part.type == "ST" or is_open
+        part.is_open = part.type == TIE.code or is_open
         part.switching_h = self._number(record, "switching_h")
         part.is_remote = bool(record["remote"] and flag(record["remote"]))
         return part
 
     def _new_load(self, record: Record, node: str) -> Load:
-        load = Load(**record.part.traits(type="TD"), node=node, sector=record["sector"])
+        load = Load(**record.part.traits(type=TRANSFORMER.code), node=node, sector=record["sector"])
         load.is_open, load.rates = False, None
         load.kva, load.use_factor, load.load_kw, customers = (
             self._number(record, key) for key in ("kva", "use_factor", "load_kw", "customers")
@@ -139,7 +147,7 @@ class Reader:
         self._draw(self._network.loads[-1], record)
 
     def _source(self, record: Record, key: str = "node") -> None:
-        source = Source(**record.part.traits(type="SE"), node=self._node_of(record, key))
+        source = Source(**record.part.traits(type=SOURCE.code), node=self._node_of(record, key))
         source.alias = "" if source.id or not source.node else f"SE-{source.node}"
         self._network.sources.append(source)
         self.source_kv[source] = self._number(record, "kv") or 0
@@ -165,13 +173,16 @@ class Reader:
     def _section(self, record: Record) -> None:
         part, length = record.part, self._length_km(record)
         one, other = self._node_of(record, "from_node"), self._node_of(record, "to_node")
-        part.type = "LA" if length or record.shape or not record["type"] else "BO"
+        looks_like_line = length or record.shape or not record["type"]
+        part.type = OVERHEAD_LINE.code if looks_like_line else DISCONNECT_SWITCH.code
         part.type = self._codes.type(record["type"], record.sheet, part, is_device=False)
         if part.type == SKIP:
             self._findings.note(_SKIPPED, part)
-        elif part.type == "SE":
+        elif part.type == SOURCE.code:
             self._source(record, "to_node" if other else "from_node")
-        elif part.type == "TD" and (self._by_shape or one == other or not one or other in ("", "0")):
+        elif part.type == TRANSFORMER.code and (
+            self._by_shape or one == other or not one or other in ("", "0")
+        ):
             self._load(record, "from_node" if one else "to_node")
         elif not (record.shape if self._by_shape else one and other):
             self._findings.warn(_NO_ENDS, part)
@@ -195,16 +206,16 @@ class Reader:
         self._network.sections.append(section)
         self._draw(section, record, runs[:1])
         if record["device"] and flag(record["device"]) is not False:
-            device = Part(type="BO", table=section.table, row=section.row)
+            device = Part(type=DISCONNECT_SWITCH.code, table=section.table, row=section.row)
             device.type = self._codes.type(record["device"], record.sheet, device, is_device=True)
-            if device.type in ("TD", "SE", *LINE_TYPES):
+            if device.type in (TRANSFORMER.code, SOURCE.code, *LINE_TYPES):
                 self._findings.warn(_NOT_A_DEVICE, device, record["device"])
             elif device.type != SKIP:
                 device.alias = f"{section.id}-{device.type}" if section.id else ""
-                device.is_open, section.is_open = section.is_open or device.type == "ST", False
+                device.is_open, section.is_open = section.is_open or device.type == TIE.code, False
                 device.switching_h, device.is_remote = section.switching_h, section.is_remote
                 self.at_ends.append((device, section))
-        if section.type == "TD":
+        if section.type == TRANSFORMER.code:
             load = self._new_load(record, section.other)
             section.kva = load.kva
             section.load = load if record.cells.keys() & {"customers", "load_kw", "use_factor"} else None
@@ -217,7 +228,7 @@ class Reader:
 
     def _give_rates(self, section: Section, record: Record) -> None:
         """The file's are for the whole section, and a case's are per km."""
-        if section.type == "BI":
+        if section.type == INTERMEDIATE_BUS.code:
             section.rates = PERFECT
         if record.cells.keys().isdisjoint(("failures", "repair_h", "temporary_faults")):
             return
@@ -233,16 +244,16 @@ class Reader:
 
     def _device(self, record: Record) -> None:
         part, has_ends = record.part, not self._by_shape and record["from_node"] and record["to_node"]
-        part.type = "BO"
+        part.type = DISCONNECT_SWITCH.code
         if not record["type"] and not _LOAD_CELLS.isdisjoint(record.cells):
-            part.type = "TD"
+            part.type = TRANSFORMER.code
         else:
             part.type = self._codes.type(record["type"], record.sheet, part, is_device=True)
         key = "node" if record["node"] else "from_node"
         if part.type == SKIP:
             self._findings.note(_SKIPPED, part)
-        elif part.type in ("TD", "SE"):
-            (self._load if part.type == "TD" else self._source)(record, key)
+        elif part.type in (TRANSFORMER.code, SOURCE.code):
+            (self._load if part.type == TRANSFORMER.code else self._source)(record, key)
         elif has_ends:
             traits = self._operated(record, part).traits()
             self.between.append(Section(**traits, one=record["from_node"], other=record["to_node"]))
@@ -250,5 +261,6 @@ class Reader:
             device = Device(**self._operated(record, part).traits(), node=self._node_of(record, key))
             self._network.devices.append(device)
             self._draw(device, record)
-        if part.type == "BI" and (made := self.between if has_ends else self._network.devices):
+        made = self.between if has_ends else self._network.devices
+        if part.type == INTERMEDIATE_BUS.code and made:
             made[-1].rates = PERFECT

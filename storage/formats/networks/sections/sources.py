@@ -4,6 +4,13 @@ import re
 from contextlib import suppress
 
 from confia.locale import N_, message
+from confia.model.distribution.element_types import (
+    FEEDER_BREAKER,
+    HIGH_VOLTAGE_BREAKER,
+    RECLOSER,
+    SUBSTATION_TRANSFORMER,
+    TRANSFORMER,
+)
 from confia.model.fields import fold
 from confia.storage.formats.import_log import some
 from confia.storage.formats.networks.neutral.findings import Findings
@@ -47,7 +54,7 @@ class _Shape:
         self._at = trace.at
         self._loaded = {load.node for load in network.loads}
         self._closed = {each.node: each.type for each in network.devices if not each.is_open}
-        fed = self._loaded | {each.one for each in network.sections if each.type == "TD"}
+        fed = self._loaded | {each.one for each in network.sections if each.type == TRANSFORMER.code}
         parts = sorted(trace.islands(each.node for each in network.devices if each.is_open), key=len)[::-1]
         self._parts = [nodes for nodes in parts if not fed.isdisjoint(nodes)] or parts[:1]
 
@@ -57,7 +64,10 @@ class _Shape:
             return named
         ends = [node for node in nodes if len(self._at[node]) == 1 and node not in self._loaded]
         ends = [node for node in ends if not self._at[node][0].is_open]
-        for types in (("DB", "DA", "TS"), ("RC",)):
+        for types in (
+            (FEEDER_BREAKER.code, HIGH_VOLTAGE_BREAKER.code, SUBSTATION_TRANSFORMER.code),
+            (RECLOSER.code,),
+        ):
             if found := [n for n in ends if self._at[n][0].type in types or self._closed.get(n) in types]:
                 return found
         return []
