@@ -1,5 +1,6 @@
 """Brazil's BDGD: the geographic database that every distributor sends to ANEEL each year."""
 
+from collections import Counter, defaultdict
 from collections.abc import Mapping
 
 import numpy as np
@@ -12,11 +13,11 @@ from confia.model.distribution.element_types import (
     FEEDER_BREAKER,
     INTERMEDIATE_BUS,
     OVERHEAD_LINE,
+    TRANSFORMER,
 )
 from confia.model.distribution.planning import CONDUCTORS
 from confia.storage.formats.networks.bdgd import codes
-from confia.storage.formats.networks.bdgd.customers import read_customers
-from confia.storage.formats.networks.bdgd.database import Database, Record, number_in, text_in
+from confia.storage.formats.networks.bdgd.database import Database, Record, number_in, text_in, year_of
 from confia.storage.formats.networks.maps.layers import LayerReader
 from confia.storage.formats.networks.maps.nearness import touches
 from confia.storage.formats.networks.maps.snapping import Drawing, Drawn
@@ -38,6 +39,7 @@ _FAR_SIDE = N_(
     "Open switches that name one side were joined to the line that ends beside them ({count}): {places}."
 )
 _NO_HEAD = N_("Feeders left out, since no line or breaker is at their PAC_INI ({count}): {places}.")
+_NO_LOAD_POINT = N_("Customers left out, since their transformer or node is not there ({count}): {places}.")
 
 
 def is_bdgd(layers: Mapping[str, LayerReader]) -> bool:
@@ -89,7 +91,7 @@ class _Reader:
         else:
             drawing.snap(self._snap_m)
         self._read_sources()
-        read_customers(self._base, transformers, self._findings)
+        _read_customers(self._base, transformers, self._findings)
         self._read_conductors()
 
     def _read_devices(self) -> None:
@@ -187,6 +189,35 @@ class _Reader:
             for name, each in records.items()
             if name and name in used
         ]
+
+
+def _read_customers(base: Database, transformers: dict[str, Load], findings: Findings) -> None:
+    """Only sums leave here. A medium-voltage customer is on the transformer at its node, if any."""
+    network, nodes = findings.network, findings.network.sections_at()
+    at_node = {load.node: load for load in transformers.values()} if not network.is_snapped else {}
+    energy: defaultdict[Load, Counter[str]] = defaultdict(Counter)
+    totals: defaultdict[str, Counter[str]] = defaultdict(Counter)
+    for layer in ("UCBT", "UCMT"):
+        for record in base.records(layer):
+            if layer == "UCBT":
+                load = transformers.get(text_in(record, "UNI_TR_MT") or text_in(record, "UNI_TR_D"))
+            elif not (load := at_node.get(node := text_in(record, "PAC"))) and nodes.get(node):
+                load = at_node[node] = Load(node=node, customers=0)
+                network.loads.append(load)
+            if load:
+                load.customers = (load.customers or 0) + 1
+                energy[load][codes.sector(text_in(record, "CLAS_SUB"))] += year_of(record, "ENE")  # type: ignore[assignment]
+            else:
+                findings.warn(
+                    _NO_LOAD_POINT, Part(type=TRANSFORMER.code, table=record["table"], row=record["row"])
+                )
+            if "FIC_01" in record:
+                sums = {"count": 1, "FIC": year_of(record, "FIC"), "DIC": year_of(record, "DIC")}
+                totals[base.names.get(text_in(record, "CTMT"), "")].update(sums)
+    for load, by_sector in energy.items():
+        load.load_kw, load.sector = round(by_sector.total() / 8760, 4), by_sector.most_common(1)[0][0]
+    for name, total in totals.items():
+        network.observed[name] = total["FIC"] / total["count"], total["DIC"] / total["count"]
 
 
 def read_bdgd(layers: Mapping[str, LayerReader], findings: Findings, options: Options) -> None:
