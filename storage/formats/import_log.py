@@ -1,7 +1,7 @@
 """What a reader reports: what it read, assumed and left out, what it would ask, and what stopped it.
 
-Every reader is given one `ImportLog`, and writes in it as it goes. An object that first counts or gathers its
-cases, so as to say each thing once, has a method `report` that writes them in the log.
+Every reader is given one `ImportLog`, and writes in it as it goes. An object that first counts or gathers
+what it meets, so as to say each thing once, has a method `report` that writes it in the log.
 """
 
 import re

@@ -111,7 +111,7 @@ def read_sheets(
         f"{shortened(sheet.name, 60)} → {table.spec.key} ({len(table.row_numbers)})"
         for sheet, table in tables
     )
-    findings.log.assume(message("From a utility's tables, with their rows: {pairs}.", pairs=", ".join(pairs)))
+    log.assume(message("From a utility's tables, with their rows: {pairs}.", pairs=", ".join(pairs)))
     for sheet in dict.fromkeys([*(sheet for sheet, _ in tables), *companions]):
         log.notes += sheet.log.notes
     if choice.free:
