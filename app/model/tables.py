@@ -7,7 +7,7 @@ from operator import itemgetter
 from typing import Literal
 
 from confia.locale import Message, joined
-from confia.model.fields import Field
+from confia.model.fields import Field, Type
 
 # What a spreadsheet holds under its headings.
 MAX_ROWS = 1_048_575
@@ -91,6 +91,26 @@ class TableSpec:
     def column(self, key: str) -> Column:
         return self.columns[self.position(key)]
 
+    @property
+    def id_column(self) -> Column:
+        """The first: it says what the row is about, such as an element or an area."""
+        return self.columns[0]
+
+    @property
+    def value_columns(self) -> tuple[Column, ...]:
+        """All but the id column."""
+        return self.columns[1:]
+
+    @cached_property
+    def keys_after_list(self) -> set[str]:
+        """The optional columns that follow a list of ids. A value in their place would join the list."""
+        lists = [at for at, column in enumerate(self.columns) if column.type is Type.IDS]
+        return {c.key for c in self.columns[lists[0] + 1 :] if not c.required} if lists else set()
+
+    def is_typed_by_name(self, column: Column) -> bool:
+        """Whether a typed row gives its value as key=value, and not in its turn."""
+        return column.by_name or column.key in self.keys_after_list
+
     def row(self, **cells: str) -> Row:
         """A row from some of its cells."""
         if unknown := cells.keys() - self.keys:
@@ -100,8 +120,25 @@ class TableSpec:
     def cell(self, row: Row, key: str) -> str:
         return row[self.position(key)]
 
+    @cached_property
+    def id_of(self) -> Callable[[Row], str]:
+        """A row's cell in the id column."""
+        return itemgetter(self.position(self.id_column.key))
+
+    def has_values(self, row: Row) -> bool:
+        """Whether any cell is filled besides the id."""
+        return any(row[1:])
+
+    def by_id(self, rows: Iterable[Row]) -> dict[str, Row]:
+        """Of several rows with one id, the last."""
+        return {self.id_of(row): row for row in rows}
+
     def by_column(self, row: Row) -> dict[str, str]:
         return dict(zip(self.keys, row, strict=True))
+
+    def with_cell(self, row: Row, key: str, text: str) -> Row:
+        at = self.position(key)
+        return (*row[:at], text, *row[at + 1 :])
 
     def with_cells(self, row: Row, /, **cells: str) -> Row:
         """A copy of the row with these cells changed, and all the others kept."""
@@ -113,7 +150,7 @@ class TableSpec:
         return itemgetter(*map(self.position, self.unique or self.keys))
 
     def type_of(self, row: Row) -> str:
-        return row[self.position(self.type_column)] if self.type_column else ""
+        return self.cell(row, self.type_column) if self.type_column else ""
 
     def name_of(self, row: Row) -> str:
-        return " ".join(row[self.position(key)] for key in self.unique or self.keys[:1]).strip()
+        return " ".join(self.cell(row, key) for key in self.unique or [self.id_column.key]).strip()

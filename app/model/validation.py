@@ -62,21 +62,21 @@ def self_reference_fault(column: Column, text: str, name: str) -> Message | None
 
 
 def row_rule_faults(spec: TableSpec, row: Row) -> list[tuple[str, Message]]:
-    return list(spec.row_rule(dict(zip(spec.keys, row, strict=True)))) if spec.row_rule else []
+    return list(spec.row_rule(spec.by_column(row))) if spec.row_rule else []
 
 
 def missing_names(case: Case, spec: TableSpec) -> list[str]:
     """The rows that another table calls for and this one lacks, such as the length of each line."""
-    column = spec.columns[0]
-    if column.refers is None or not column.refers.needed:
+    reference = spec.id_column.refers
+    if reference is None or not reference.needed:
         return []
-    target = case.schema.table(column.refers.table)
-    name_at, type_at = target.position(column.refers.column), target.position(target.type_column or "")
-    present, needed = {row[0] for row in case.rows[spec.key]} | {""}, column.refers.needed
+    target = case.schema.table(reference.table)
+    names, types = (case.cells(target.key, key) for key in (reference.column, target.type_column or ""))
+    present = {"", *case.cells(spec.key, spec.id_column.key)}
     return [
-        row[name_at]
-        for row in case.rows[target.key]
-        if row[type_at] in needed and row[name_at] not in present
+        name
+        for name, type_ in zip(names, types, strict=True)
+        if type_ in reference.needed and name not in present
     ]
 
 
@@ -139,12 +139,12 @@ class CheckedCase(CaseColumns):
         return self._sound_ids[table, column]
 
     def _may_lack_rows(self, spec: TableSpec) -> bool:
-        reference = spec.columns[0].refers
+        reference = spec.id_column.refers
         if not reference or not reference.needed:
             return False
         is_lacking, rows = (
             self._is_of_type(reference, reference.needed),
-            self.rows_named(spec.key, spec.keys[0]),
+            self.rows_named(spec.key, spec.id_column.key),
         )
         is_lacking[rows[rows >= 0]] = False
         return bool(is_lacking.any())

@@ -131,8 +131,22 @@ class ResultTable:
         columns = tuple(column for column in self.columns if column.key not in keys)
         return replace(self, columns=columns, totals=tuple(key for key in self.totals if key not in keys))
 
+    @property
+    def id_column(self) -> Quantity:
+        return self.columns[0]
+
+    @property
+    def value_columns(self) -> tuple[Quantity, ...]:
+        """All but the id column."""
+        return self.columns[1:]
+
+    @property
+    def ids(self) -> list[Any]:
+        """What identifies each row."""
+        return self.data[self.id_column.key]
+
     def __len__(self) -> int:
-        return len(self.data[self.columns[0].key])
+        return len(self.ids)
 
     def row(self, at: int) -> list[Any]:
         return [self.data[column.key][at] for column in self.columns]
@@ -147,7 +161,7 @@ class ResultTable:
 
     def to_dict(self) -> dict[str, dict[str, Any]]:
         data = {key: _coded(values) for key, values in self.data.items()}
-        first = self.columns[0].key
+        first = self.id_column.key
         names = data[first]
         if names and isinstance(names[0], str):
             del data[first]
@@ -275,7 +289,6 @@ class Study:
     def as_proposed(self) -> tuple[Case, set[str]]:
         """The case with the proposal in it, and the names of the rows that this adds to its main table."""
         assert self.case is not None
-        proposed, marker = self.case.with_tables(self.result.proposal), self.case.schema.marker
-        return proposed, {row[0] for row in proposed.rows[marker]} - {
-            row[0] for row in self.case.rows[marker]
-        }
+        proposed, main = self.case.with_tables(self.result.proposal), self.case.schema.marker
+        key = self.case.schema.table(main).id_column.key
+        return proposed, set(proposed.cells(main, key)) - set(self.case.cells(main, key))

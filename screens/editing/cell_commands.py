@@ -106,7 +106,7 @@ async def _edit(screen: TableScreen, rest: str) -> None:
 
 
 def _names(sheet: Sheet, typed: str) -> list[str]:
-    return starting_with(typed, (row[0] for row in sheet.rows)) if sheet.is_named and typed else []
+    return starting_with(typed, map(sheet.spec.id_of, sheet.rows)) if sheet.is_named and typed else []
 
 
 async def _change(screen: TableScreen, rest: str) -> None:
@@ -145,9 +145,9 @@ async def _delete(screen: TableScreen, rest: str) -> None:
         screen.stack.notify(_("Deleted: {name}. U brings it back.", name=name))
 
     await Answers(screen, rest).line(
-        f"{_('Delete')} · {spec.columns[0].heading if sheet.is_named else _('Row')}",
+        f"{_('Delete')} · {spec.id_column.heading if sheet.is_named else _('Row')}",
         delete,
-        offered=ALL if sheet.selected else sheet.rows[row][0] if sheet.is_named else str(row + 1),
+        offered=ALL if sheet.selected else sheet.id_at(row) if sheet.is_named else str(row + 1),
         suggest=partial(_names, sheet),
         aim=sheet.rows_named,
     )

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 from confia.locale import N_, Message, _, message
 from confia.model.distribution.editing.elements import DETAILS, set_details
-from confia.model.distribution.tables import TOPOLOGY
+from confia.model.distribution.tables import SIZE_COLUMNS, TOPOLOGY
 from confia.model.editing.editor import Editor
 from confia.model.editing.steps import Step, label_of
 from confia.model.editing.typed_rows import SKIP, row_line, words
@@ -32,7 +32,7 @@ def read_factor(text: str) -> float:
 
 
 def _cells(editor: Editor, spec: TableSpec, column: Column, rows: Sequence[int], text: str) -> dict[int, str]:
-    at, stored = spec.position(column.key), editor.case.rows[spec.key]
+    stored = {row: spec.cell(editor.case.rows[spec.key][row], column.key) for row in rows}
     if (
         not column.is_numeric
         and text.startswith("*")
@@ -43,11 +43,11 @@ def _cells(editor: Editor, spec: TableSpec, column: Column, rows: Sequence[int],
             message("“{column}” holds no numbers to multiply. Choose another column.", column=label)
         )
     if not (column.is_numeric and text.startswith("*")):
-        if len(rows) == 1 and text == stored[rows[0]][at]:
+        if len(rows) == 1 and text == stored[rows[0]]:
             return {}
         return dict.fromkeys(rows, read_values(spec, column, ["" if text == SKIP else text])[0])
     factor = read_factor(text)
-    values = {row: value * factor for row in rows if math.isfinite(value := to_number(stored[row][at]))}
+    values = {row: value * factor for row in rows if math.isfinite(value := to_number(stored[row]))}
     return {row: number_text(round(v, 0) if column.type is Type.INTEGER else v) for row, v in values.items()}
 
 
@@ -57,7 +57,7 @@ def change(sheet: Sheet, rows: Sequence[int], text: str) -> str:
     if column.key == spec.type_column and spec is TOPOLOGY and given > 1:
         # A lateral turns to cable, and its fuses and loads stay what they are.
         table = DETAILS.get(column.clean(text))
-        rows = [row for row in rows if DETAILS.get(sheet.rows[row][2]) is table] or rows
+        rows = [row for row in rows if DETAILS.get(spec.type_of(sheet.rows[row])) is table] or rows
     try:
         with sheet.opened.editing() as editor, editor.step() as step, sheet.opened.owning(spec):
             borrowed = len(step)
@@ -103,33 +103,34 @@ def _name(editor: Editor, step: Step, start: int, column: Column, count: int, te
 
 def _change_details(editor: Editor, rows: Sequence[int], text: str) -> int:
     elements = [editor.case.rows["topology"][row] for row in rows]
-    types = {name: type_ for name, _fed_by, type_ in elements if type_ in DETAILS}
+    types = {TOPOLOGY.id_of(row): code for row in elements if (code := TOPOLOGY.type_of(row)) in DETAILS}
     if len({DETAILS[type_].key for type_ in types.values()}) > 1:
         raise ConfiaError(message("These rows are of several kinds. Narrow them with W, as in: W 3=la"))
-    type_, version = next(iter(types.values()), elements[0][2]), editor.version
+    type_, version = next(iter(types.values()), TOPOLOGY.type_of(elements[0])), editor.version
     details = read_details(type_, words(text) or [SKIP])
     if details and not text.startswith("*"):
         set_details(editor, types, details)
     else:
         spec = DETAILS[type_]
-        positions = editor.naming(spec, spec.columns[0], types.keys())
-        editor.set_cells(spec, spec.columns[1], _cells(editor, spec, spec.columns[1], positions, text))
-    return len(types) * (editor.version != version)
+        size, positions = SIZE_COLUMNS[spec.key], editor.naming(spec, spec.id_column, types.keys())
+        editor.set_cells(spec, size, _cells(editor, spec, size, positions, text))
+    return len(types) if editor.version != version else 0
 
 
 def _fill_details(editor: Editor, texts: Mapping[int, str]) -> None:
     by_table: dict[str, dict[str, str]] = {}
     for row, text in texts.items():
-        name, _fed_by, type_ = editor.case.rows["topology"][row]
+        element = editor.case.rows["topology"][row]
+        name, type_ = TOPOLOGY.id_of(element), TOPOLOGY.type_of(element)
         details = read_details(type_, [text])
         spec = DETAILS[type_]
         if (name,) not in editor.lookup(spec.key, "id"):
             set_details(editor, {name: type_}, details)
-        by_table.setdefault(spec.key, {})[name] = details.get(spec.keys[1], "")
+        by_table.setdefault(spec.key, {})[name] = details.get(SIZE_COLUMNS[spec.key].key, "")
     for key, cells in by_table.items():
         spec = editor.case.schema.table(key)
-        rows, positions = editor.case.rows[spec.key], editor.naming(spec, spec.columns[0], cells.keys())
-        editor.set_cells(spec, spec.columns[1], {at: cells[rows[at][0]] for at in positions})
+        rows, positions = editor.case.rows[spec.key], editor.naming(spec, spec.id_column, cells.keys())
+        editor.set_cells(spec, SIZE_COLUMNS[key], {at: cells[spec.id_of(rows[at])] for at in positions})
 
 
 def _consequences(editor: Editor, step: Step) -> list[str]:
@@ -140,15 +141,15 @@ def _consequences(editor: Editor, step: Step) -> list[str]:
         if before and not after:
             told.setdefault((N_("Dropped from {table}: {rows}."), spec), []).append(row_line(spec, before))
         elif after and not before:
-            told.setdefault((N_("To be filled in {table}: {rows}."), spec), []).append(after[0])
+            told.setdefault((N_("To be filled in {table}: {rows}."), spec), []).append(spec.id_of(after))
     remarks = [
         _(text, table=_(spec.label), rows=", ".join(rows[:3]) + "…" * (len(rows) > 3))
         for (text, spec), rows in told.items()
     ]
     retyped = {
-        c.after[0]
-        for c in step
-        if c.table == "topology" and c.before and c.after and c.before[2] != c.after[2]
+        TOPOLOGY.id_of(after)
+        for table, _position, before, after in step
+        if table == "topology" and before and after and TOPOLOGY.type_of(before) != TOPOLOGY.type_of(after)
     }
     if own := sum((name,) in editor.lookup("overrides", "id") for name in retyped):
         remarks.append(_("Elements that keep their overrides: {count}.", count=own))

@@ -6,7 +6,8 @@ from functools import partial
 from confia.locale import N_, _, message
 from confia.model.distribution import splicing
 from confia.model.distribution.editing import laterals, open_point
-from confia.model.distribution.editing.elements import DETAILS, FreeNames, needs_details
+from confia.model.distribution.editing.elements import FreeNames, needs_details, size_column
+from confia.model.distribution.element_types import TRANSFORMER
 from confia.model.distribution.tables import LINES, TOPOLOGY
 from confia.model.editing.typed_rows import words
 from confia.model.fields import show_written
@@ -111,7 +112,7 @@ async def _insert(site: Site, rest: str) -> None:
         """The type, if its value is still to be asked for."""
         word, _space, values = text.partition(" ")
         type_ = read_type(word)
-        if needs_details(type_) and type_ != "TD" and not values:
+        if needs_details(type_) and type_ != TRANSFORMER.code and not values:
             return type_
         insert(type_, values)
         return ""
@@ -119,7 +120,7 @@ async def _insert(site: Site, rest: str) -> None:
     column = TOPOLOGY.column("type")
     types = partial(suggestions, site.opened, TOPOLOGY, column)
     if type_ := await answers.line(f"{heading} · {column.heading}", typed, suggest=types):
-        await answers.line(f"{heading} · {DETAILS[type_].columns[1].heading}", partial(insert, type_))
+        await answers.line(f"{heading} · {size_column(type_).heading}", partial(insert, type_))
 
 
 async def _split(site: Site, rest: str) -> None:

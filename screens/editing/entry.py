@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from confia.locale import Message, _
 from confia.model.distribution.editing.elements import add_with_details, set_details
@@ -16,8 +17,11 @@ from confia.screens.editing.open_case import OpenCase
 from confia.screens.editing.typed_elements import numbered_type_doubt, parted, read_details
 from confia.storage.formats.tables.pasted import has_headings, read_pasted, read_typed
 
-# A row, and for an element the cells that followed its type.
-_Read = tuple[Row, Mapping[str, str]]
+
+class _Read(NamedTuple):
+    row: Row
+    # For an element: the cells that followed its type.
+    details: Mapping[str, str] = {}
 
 
 @dataclass
@@ -51,9 +55,9 @@ class RowEntry:
         return self._spec is TOPOLOGY and bool(parted(line)[1])
 
     def _read(self, line: str) -> _Read:
-        line, values = parted(line) if self._spec is TOPOLOGY else (line, [])
-        row = read_typed(self._spec, line)
-        return row, read_details(row[2], values) if values else {}
+        own, values = parted(line) if self._spec is TOPOLOGY else (line, [])
+        row = read_typed(self._spec, own)
+        return _Read(row, read_details(self._spec.type_of(row), values))
 
     def could_be_row(self, line: str) -> bool:
         spec = self._spec
@@ -63,8 +67,8 @@ class RowEntry:
             return False
         if any(map(cell_fault, spec.columns, row)):
             return False
-        if (refers := spec.columns[0].refers) and refers.must_exist:
-            return row[:1] in self._opened.stored.editor.lookup(refers.table, refers.column)
+        if (refers := spec.id_column.refers) and refers.must_exist:
+            return (spec.id_of(row),) in self._opened.stored.editor.lookup(refers.table, refers.column)
         return True
 
     def add(self, line: str) -> int:
@@ -85,8 +89,8 @@ class RowEntry:
         with self._opened.owning(self._spec) as editor:
             return (
                 add_with_details(editor, *read, like_neighbours)
-                if read[1]
-                else editor.add_row(self._spec, read[0])
+                if read.details
+                else editor.add_row(self._spec, read.row)
             )
 
     def set_aside(self, line: str, reason: str) -> None:
@@ -97,7 +101,11 @@ class RowEntry:
         """Lines that cannot be read go to wait."""
         spec, paste, rows = self._spec, Paste(), self._opened.rows(self._spec)
         entries, paste.remarks = self._understood([line for line in lines if line.strip()])
-        known = {spec.identity(row): at for at, row in enumerate(rows) if any(row[1:])} if spec.unique else {}
+        known = (
+            {spec.identity(row): at for at, row in enumerate(rows) if spec.has_values(row)}
+            if spec.unique
+            else {}
+        )
         # Where every line ends in a number, that is how these types are written.
         is_numbered = len(entries) > 1 and all(
             isinstance(e, str) and e.strip()[-1].isdigit() for e in entries
@@ -112,14 +120,16 @@ class RowEntry:
                     and (doubt := self._doubt(entry))
                 ):
                     raise DataError(doubt)
-                read = self._read(entry) if isinstance(entry, str) else (entry, {})
+                read = self._read(entry) if isinstance(entry, str) else _Read(entry)
             except DataError as error:
                 self.waiting.append((line, str(error)))
                 continue
-            at = known.pop(spec.identity(read[0]), None)
+            at = known.pop(spec.identity(read.row), None)
             if at is None:
                 paste.new.append((line, read))
-            elif read[1] or any(new not in ("", old) for new, old in zip(read[0], rows[at], strict=True)):
+            elif read.details or any(
+                new not in ("", old) for new, old in zip(read.row, rows[at], strict=True)
+            ):
                 paste.updates[at] = line, read
         return paste
 
@@ -152,7 +162,7 @@ class RowEntry:
                 if cell not in ("", old):
                     editor.set_cell(self._spec, position, column, cell)
             if details:
-                set_details(editor, {row[0]: row[2]}, details)
+                set_details(editor, {TOPOLOGY.id_of(row): TOPOLOGY.type_of(row)}, details)
         return position
 
     def _understood(self, lines: list[str]) -> tuple[Sequence[str | Row], list[Message]]:

@@ -3,7 +3,7 @@
 from functools import partial
 
 from confia.locale import N_, _, message
-from confia.model.distribution.tables import INDCO
+from confia.model.distribution.tables import COMPONENT_INDICES, INDCO
 from confia.model.fields import fold
 from confia.model.problems import ConfiaError
 from confia.screens.editing.table import TableScreen
@@ -38,7 +38,7 @@ async def _reset(screen: TableScreen, rest: str) -> None:
     def reset(answer: str) -> None:
         rows = list(screen.opened.case.schema.general[INDCO.key])
         if fold(answer) in ("0", "z", "c"):
-            rows = [(row[0], *["0"] * (len(row) - 1)) for row in rows]
+            rows = [INDCO.with_cells(row, **dict.fromkeys(COMPONENT_INDICES, "0")) for row in rows]
         elif fold(answer) != "r":
             raise ConfiaError(message("Answer R or 0."))
         with screen.opened.editing() as editor:

@@ -7,7 +7,7 @@ from confia.locale import N_, _
 from confia.model.distribution.editing import laterals
 from confia.model.distribution.editing.circuit import element_row
 from confia.model.distribution.editing.elements import scale_rates
-from confia.model.distribution.tables import INDCO
+from confia.model.distribution.tables import INDCO, TOPOLOGY
 from confia.model.editing.editor import Editor
 from confia.screens.editing.answers import Answers
 from confia.screens.editing.changing import read_factor
@@ -33,7 +33,7 @@ def selection_commands(screen: TableScreen) -> list[Command]:
 
 def _select(screen: TableScreen, find: Callable[[Editor, str], list[str]], rest: str) -> None:
     sheet = screen.sheet
-    names = find(screen.opened.stored.editor, rest or sheet.rows[sheet.current_row()][0])
+    names = find(screen.opened.stored.editor, rest or sheet.id_at(sheet.current_row()))
     sheet.select(names)
     if sheet.grid.row is not None and not sheet.is_selected(sheet.grid.row):
         screen.show_element(names[0])
@@ -43,17 +43,19 @@ def _select(screen: TableScreen, find: Callable[[Editor, str], list[str]], rest:
 async def _scale(screen: TableScreen, rest: str) -> None:
     sheet, opened = screen.sheet, screen.opened
     if sheet.grid.narrowed_by:
-        names = [sheet.rows[row][0] for row in sheet.chosen()]
+        names = list(map(sheet.id_at, sheet.chosen()))
     elif sheet.selected:
         names = [name for name in opened.case.cells("topology", "id") if name in sheet.selected]
     else:
-        names = [sheet.rows[sheet.current_row()][0]]
+        names = [sheet.id_at(sheet.current_row())]
 
     def scale(text: str) -> None:
         factor, *words = text.split() or [""]
         types = set(map(read_type, words))
         with opened.editing() as editor:
-            chosen = [name for name in names if not types or element_row(editor, name)[2] in types]
+            chosen = [
+                name for name in names if not types or TOPOLOGY.type_of(element_row(editor, name)) in types
+            ]
             scale_rates(editor, chosen, read_factor(factor), opened.rows(INDCO))
         screen.stack.notify(_("{step}. The new rates are in Overrides.", step=editor.last_step.label))
 

@@ -31,8 +31,8 @@ class Sheet:
     def __init__(self, opened: OpenCase, spec: TableSpec, before: "Sheet | None" = None) -> None:
         self.opened, self.spec = opened, spec
         self.columns = (*spec.columns, DETAIL) if spec is TOPOLOGY else spec.columns
-        refers = spec.columns[0].refers
-        self.is_named = spec.unique == spec.keys[:1]
+        refers = spec.id_column.refers
+        self.is_named = spec.unique == (spec.id_column.key,)
         self.holds_elements = spec is TOPOLOGY or bool(
             self.is_named and refers and refers.table == TOPOLOGY.key
         )
@@ -65,13 +65,17 @@ class Sheet:
     @property
     def element(self) -> str:
         """The cursor's, if the table is one of elements."""
-        return self.rows[row][0] if self.holds_elements and (row := self.grid.row) is not None else ""
+        return self.id_at(row) if self.holds_elements and (row := self.grid.row) is not None else ""
+
+    def id_at(self, row: int) -> str:
+        return self.spec.id_of(self.rows[row])
 
     def _details(self, row: int) -> list[tuple[Column, str]]:
         cells = self.rows[row]
         if (details := details_of(self.opened.stored.editor, cells)) is None:
             return []
-        return [pair for pair in zip(DETAILS[cells[2]].columns, details, strict=True) if pair[0].required][1:]
+        spec = DETAILS[TOPOLOGY.type_of(cells)]
+        return [(column, spec.cell(details, column.key)) for column in spec.value_columns if column.required]
 
     def _value(self, row: int, column: int) -> str:
         if self.columns[column] is DETAIL:
@@ -96,7 +100,7 @@ class Sheet:
         if self._stamp == self.opened.stamp:
             return
         self._stamp, rows = self.opened.stamp, self.rows
-        optional = (at for at, column in enumerate(self.spec.columns) if column.by_name)
+        optional = (at for at, column in enumerate(self.spec.columns) if self.spec.is_typed_by_name(column))
         self.grid.tucked = {at for at in optional if not any(map(itemgetter(at), rows))}
         if len(rows) != self._count and not self.spec.unique:
             self.selected = set()
@@ -145,8 +149,8 @@ class Sheet:
         raise ConfiaError(message("No selected row is in this table. Esc clears the selection."))
 
     def _position_of(self, name: str) -> int | None:
-        names = list(map(itemgetter(0), self.rows)) if self.is_named else []
-        name = self.spec.columns[0].clean(name)
+        names = list(map(self.spec.id_of, self.rows)) if self.is_named else []
+        name = self.spec.id_column.clean(name)
         if name not in names:
             return None
         row = self.grid.row
@@ -189,5 +193,10 @@ class Sheet:
             )
         known = self.opened.stored.editor.lookup(TOPOLOGY.key, "id") if self.holds_elements else {}
         if element := known.get((names[0],)):
-            return _("Row {row}: element {name} ({type})", row=rows[0] + 1, name=names[0], type=element[2])
+            return _(
+                "Row {row}: element {name} ({type})",
+                row=rows[0] + 1,
+                name=names[0],
+                type=TOPOLOGY.type_of(element),
+            )
         return _("Row {row}: {name}", row=rows[0] + 1, name=names[0])

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from confia.model.distribution.editing.circuit import element_row
+from confia.model.distribution.tables import TOPOLOGY
 from confia.model.editing.editor import Editor
 from confia.screens.editing.answers import Answers
 from confia.screens.editing.open_case import OpenCase
@@ -26,13 +27,13 @@ class Site:
         return self.opened.stored.editor
 
     def existing(self, name: str) -> str:
-        return element_row(self.editor, name)[0]
+        return TOPOLOGY.id_of(element_row(self.editor, name))
 
     def has(self, name: str) -> bool:
         return (name,) in self.editor.lookup("topology", "id")
 
     def _names(self, typed: str) -> list[str]:
-        return starting_with(typed, (row[0] for row in self.opened.case.rows["topology"])) if typed else []
+        return starting_with(typed, map(TOPOLOGY.id_of, self.opened.case.rows["topology"])) if typed else []
 
     async def element(self, answers: Answers, question: str, accept: Callable[[str], T]) -> T:
         """The first question of a command. It offers the cursor's element."""

@@ -89,7 +89,7 @@ class TableView(GridScreen[None]):
             lines += [Text(), *inset(_(self.spec.help), width)]
         lines += [Text()] * (room - len(lines))
         if sheet.holds_elements and self.rows:
-            element = self.rows[aimed[0]][0] if len(aimed) == 1 else sheet.element
+            element = sheet.id_at(aimed[0]) if len(aimed) == 1 else sheet.element
             lines = self._side.beside(lines, self.grid.drawn_width, width, element)
         return [
             self.tab_line([_(spec.label) for spec in specs], specs.index(self.spec), width),

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 from confia.locale import Message, message
 from confia.model.distribution.editing.elements import DETAILS, Element
-from confia.model.distribution.element_types import ELEMENT_TYPES
+from confia.model.distribution.element_types import ELEMENT_TYPES, TRANSFORMER
 from confia.model.distribution.tables import TOPOLOGY
-from confia.model.editing.typed_rows import typed_cells, words
+from confia.model.editing.typed_rows import SKIP, named_column, typed_cells, words
 from confia.model.problems import DataError
 from confia.storage.formats.tables.pasted import read_values
 
@@ -38,17 +38,18 @@ def read_details(type_: str, values: Sequence[str]) -> dict[str, str]:
     if type_ not in DETAILS:
         raise DataError(message("{type} has no length, time or load. Leave out what follows it.", type=type_))
     spec = DETAILS[type_]
-    cells = zip(spec.columns[1:], typed_cells(spec, " ".join(["-", *values]))[1:], strict=True)
-    return {column.key: read_values(spec, column, [cell])[0] for column, cell in cells if cell}
+    cells = spec.by_column(typed_cells(spec, " ".join([SKIP, *values])))
+    return {c.key: read_values(spec, c, [cells[c.key]])[0] for c in spec.value_columns if cells[c.key]}
 
 
 def parted(line: str) -> tuple[str, list[str]]:
     """A line of the topology: its row, and the values after its type. An element may be named like a type."""
-    found = words(line)
+    found = [word for word in words(line) if named_column(TOPOLOGY, word) not in TOPOLOGY.keys_after_list]
+    by_name = [word for word in words(line) if word not in found]
     for at in range(2, len(found) - 1):
         type_ = _VALUE.match(found[at + 1]) and type_word(found[at])
-        if type_ in DETAILS and (type_ == "TD" or not type_word(found[-1])):
-            return " ".join(found[: at + 1]), found[at + 1 :]
+        if type_ in DETAILS and (type_ == TRANSFORMER.code or not type_word(found[-1])):
+            return " ".join([*found[: at + 1], *by_name]), found[at + 1 :]
     return line, []
 
 
@@ -71,7 +72,7 @@ def read_chain(line: str) -> list[Element]:
     """Such as `sf td 50 .7 30`. A TD ends it, and id=T9 names an element."""
     groups: list[tuple[str, list[str]]] = []
     for word in words(line) or [""]:
-        if not groups or (type_word(word) and groups[-1][0] != "TD"):
+        if not groups or (type_word(word) and groups[-1][0] != TRANSFORMER.code):
             groups.append((read_type(word), []))
         else:
             groups[-1][1].append(word)

@@ -28,15 +28,10 @@ def _candidates(opened: OpenCase, spec: TableSpec, column: Column) -> Iterator[s
         yield from opened.missing(spec)
     else:
         target = opened.case.schema.table(reference.table)
-        name_at, type_at = (
-            target.position(reference.column),
-            target.position(target.type_column or reference.column),
-        )
         # The latest first, since a feeder is typed from the source outwards.
-        rows = reversed(opened.case.rows[target.key])
-        yield from (
-            row[name_at] for row in rows if not reference.allowed or row[type_at] in reference.allowed
-        )
+        for row in reversed(opened.case.rows[target.key]):
+            if not reference.allowed or target.type_of(row) in reference.allowed:
+                yield target.cell(row, reference.column)
 
 
 def suggestions(opened: OpenCase, spec: TableSpec, column: Column, typed: str) -> list[str]:
@@ -49,7 +44,7 @@ def _being_typed(spec: TableSpec, line: str) -> tuple[TableSpec, str]:
         row, values = parted(line)
         found, ends_word = words(row), line.endswith(" ")
         if len(found) > 2 and (values or ends_word) and (details := DETAILS.get(type_word(found[-1]))):
-            return details, " ".join([found[0], *values]) + " " * ends_word
+            return details, " ".join([found[0], *values]) + (" " if ends_word else "")
     return spec, line
 
 

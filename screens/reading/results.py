@@ -165,7 +165,7 @@ class Results(GridScreen[None]):
         elif table is None:
             self.press("tab")
         elif table.explained and self._explain and self.grid.row is not None:
-            self.stack.start(self._explain(table.row(self.grid.row)[0]))
+            self.stack.start(self._explain(table.ids[self.grid.row]))
 
     def _toggle_chart(self, rest: str) -> None:
         self._shows_chart = not self._shows_chart

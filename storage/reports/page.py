@@ -132,7 +132,7 @@ def _chart(table: ResultTable) -> Element | None:
     )
     if key is None:
         return None
-    names, values, types = table.data[table.columns[0].key], table.data[key], table.data.get("type")
+    names, values, types = table.ids, table.data[key], table.data.get("type")
     rows = [row for row in table.ranking()[: None if table.whole else _BARS] if values[row]]
     bars = [(show(names[row]) + (f" ({show(types[row])})" if types else ""), values[row]) for row in rows]
     heading = next(column.heading for column in table.columns if column.key == key)

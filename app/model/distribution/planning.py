@@ -3,6 +3,14 @@
 from collections.abc import Iterator, Mapping
 
 from confia.locale import N_, Message, message
+from confia.model.distribution.element_types import (
+    DISCONNECT_SWITCH,
+    FUSE,
+    LINE_TYPES,
+    PROTECTIVE_TYPES,
+    RECLOSER,
+    SWITCH_TYPES,
+)
 from confia.model.fields import Choice, Type
 from confia.model.tables import Column, Reference, TableSpec
 
@@ -55,7 +63,9 @@ DAMAGE = TableSpec(
     example="residential 4 4.9",
 )
 
-_TYPES_OF = {"add": ("BO", "RC", "SF"), "reinforce": ("LA", "CB", "LS")}
+_ADDED_TYPES = (DISCONNECT_SWITCH.code, RECLOSER.code, FUSE.code)
+_TYPES_OF = {"add": _ADDED_TYPES, "reinforce": LINE_TYPES}
+_MEASURED_TYPES = dict.fromkeys((*_ADDED_TYPES, *SWITCH_TYPES, *PROTECTIVE_TYPES, *LINE_TYPES))
 
 
 def _measure_faults(row: Mapping[str, str]) -> Iterator[tuple[str, Message]]:
@@ -64,7 +74,7 @@ def _measure_faults(row: Mapping[str, str]) -> Iterator[tuple[str, Message]]:
         yield "type", message("This action takes one of: {codes}.", codes=", ".join(types))
     if not row["cost"] and not row["yearly_cost"]:
         yield "cost", message("A measure needs a cost. Give what one costs; for reinforce, one km.")
-    if not row["switching_h"] and (action in ("remote", "tie") or row["type"] == "BO"):
+    if not row["switching_h"] and (action in ("remote", "tie") or row["type"] == DISCONNECT_SWITCH.code):
         yield "switching_h", message("This measure needs a switching time. Give it in hours.")
     if action == "reinforce" and not row["rate_factor"]:
         yield "rate_factor", message("Give what the failure rates are multiplied by, such as 0.5.")
@@ -97,9 +107,7 @@ MEASURES = TableSpec(
             N_("Type"),
             help=N_("The device to add: BO, RC or SF. The lines to reinforce: LA, CB, LS, or empty for all."),
             type=Type.CHOICE,
-            choices=tuple(
-                Choice(code, code) for code in ("BO", "RC", "SF", "ST", "DA", "DB", "LA", "CB", "LS")
-            ),
+            choices=tuple(Choice(code, code) for code in _MEASURED_TYPES),
             required=False,
         ),
         Column(

@@ -54,7 +54,7 @@ def insert_between(
         node = circuit[below]
         is_mutual = bool(above) and node in circuit[above].lists and circuit[above] in node.lists
         if above:
-            circuit.relist(circuit[above], [below], [name] * is_mutual)
+            circuit.relist(circuit[above], [below], [name] if is_mutual else [])
         circuit.relist(node, [above], [name])
         row = TOPOLOGY.row(id=name, type=type_, fed_by=f"{above} {below}" if is_mutual else above)
         editor.add_row(TOPOLOGY, row, node.row)
@@ -65,12 +65,13 @@ def insert_between(
 
 def length_of(editor: Editor, name: str) -> Decimal:
     row = element_row(editor, name)
-    if row[2] not in LINE_TYPES:
-        raise DataError(message("{name} is of type {type}. Name an LA, CB or LS.", name=name, type=row[2]))
+    if (type_ := TOPOLOGY.type_of(row)) not in LINE_TYPES:
+        raise DataError(message("{name} is of type {type}. Name an LA, CB or LS.", name=name, type=type_))
     details = details_of(editor, row)
-    if details is None or not 0 < to_number(details[1]) < float("inf"):
+    length = LINES.cell(details, "length_km") if details else ""
+    if not 0 < to_number(length) < float("inf"):
         raise DataError(message("{name} has no length yet. Give it one first.", name=name))
-    return Decimal(details[1])
+    return Decimal(length)
 
 
 def split(editor: Editor, name: str, distance_km: Decimal) -> str:
@@ -85,7 +86,8 @@ def split(editor: Editor, name: str, distance_km: Decimal) -> str:
             )
         )
     near, far = (f"{part.normalize():f}" for part in (distance_km, length - distance_km))
-    new = FreeNames(editor).take(element_row(editor, name)[2], name)
+    row = element_row(editor, name)
+    new = FreeNames(editor).take(TOPOLOGY.type_of(row), name)
     label = message(
         "Split: {name}, {near} km → {new}, {far} km",
         name=name,
@@ -99,7 +101,7 @@ def split(editor: Editor, name: str, distance_km: Decimal) -> str:
         for other in line.neighbours:
             if other not in feeders:
                 circuit.reconnect(other, line, [new])
-        editor.add_row(TOPOLOGY, TOPOLOGY.row(id=new, type=line.type, fed_by=name), line.row + 1)
+        editor.add_row(TOPOLOGY, TOPOLOGY.with_cells(row, id=new, fed_by=name), line.row + 1)
         copy_rows(editor, LINES, name, new, length_km=far)
         copy_rows(editor, LINES, name, name, length_km=near)
         copy_rows(editor, OVERRIDES, name, new)
@@ -112,7 +114,7 @@ def _extend_measures(editor: Editor, line: str, far_part: str) -> None:
     """A tie's end is the line's far end; any other measure may go on both parts."""
     where = MEASURES.column("where")
     for position in editor.naming(MEASURES, where, {line}):
-        cells = dict(zip(MEASURES.keys, editor.case.rows[MEASURES.key][position], strict=True))
+        cells = MEASURES.by_column(editor.case.rows[MEASURES.key][position])
         kept = [name for name in cells["where"].split() if name != line or cells["action"] != "tie"]
         editor.set_cell(MEASURES, position, where, " ".join([*kept, far_part]))
 

@@ -8,7 +8,16 @@ from confia.locale import N_, Message, message
 from confia.model.case import Kind
 from confia.model.columns import CaseColumns
 from confia.model.distribution.coordinates import coordinates
-from confia.model.distribution.element_types import ELEMENT_TYPES, LINE_TYPES, PROTECTIVE_TYPES, SWITCH_TYPES
+from confia.model.distribution.element_types import (
+    ELEMENT_TYPES,
+    LINE_TYPES,
+    PROTECTIVE_TYPES,
+    SOURCE,
+    SWITCH_TYPES,
+    TIE,
+    TRANSFORMER,
+    codes_where,
+)
 from confia.model.distribution.feeders import feeders
 from confia.model.distribution.outage_log import outage_log
 from confia.model.distribution.planning import CONDUCTOR, CONDUCTORS, DAMAGE, MEASURES, SECTOR
@@ -51,7 +60,7 @@ TOPOLOGY = TableSpec(
             refers=Reference(
                 "topology",
                 "id",
-                allowed=tuple(choice.code for choice in ELEMENT_TYPES if choice.code != "TD"),
+                allowed=codes_where(lambda each: each is not TRANSFORMER),
                 wrong_type=N_("{value} is a TD, which feeds nothing. Name the element that feeds {value}."),
                 names_itself=N_("{name} feeds itself. Name the element upstream of it."),
                 forward=True,
@@ -135,7 +144,7 @@ TRANSFORMERS = TableSpec(
     label=N_("Transformers"),
     help=N_("The load points: one row for every TD."),
     columns=(
-        _element(("TD",), ("TD",)),
+        _element((TRANSFORMER.code,), (TRANSFORMER.code,)),
         Column("kva", N_("Power"), N_("kVA"), N_("The nameplate rating."), at_least=0),
         Column("use_factor", N_("Use factor"), help=N_("Mean load over rating."), at_least=0, usual_most=2),
         Column(
@@ -156,7 +165,7 @@ TRANSFORMERS = TableSpec(
             refers=Reference(
                 "topology",
                 "id",
-                allowed=("ST",),
+                allowed=(TIE.code,),
                 wrong_type=N_("{value} is of type {type}, not a tie. Name an ST, * for any, or 0 for none."),
                 wildcard=ANY_TIE,
                 on_delete="clear",
@@ -220,6 +229,10 @@ _TEMPORARY_RATE = Column(
     required=False,
 )
 
+# The keys of the component indices, and of those among them that count faults.
+COMPONENT_INDICES = tuple(column.key for column in (*_RATES, _TEMPORARY_RATE))
+FAILURE_RATES = ("failure_rate_normal", "failure_rate_adverse", "temporary_rate")
+
 INDCO = TableSpec(
     key="indco",
     label=N_("INDCO"),
@@ -257,6 +270,13 @@ FEEDERS = feeders(_element())
 COORDINATES = coordinates(_element())
 OUTAGE_LOG = outage_log(ELEMENT_TYPES)
 
+# By table: the main value of its elements, which the grid and the diagram show beside their names.
+SIZE_COLUMNS = {
+    LINES.key: LINES.column("length_km"),
+    SWITCHES.key: SWITCHES.column("switching_h"),
+    TRANSFORMERS.key: TRANSFORMERS.column("kva"),
+}
+
 DEFAULT_INDCO: list[Row] = [
     INDCO.row(type=each.code, **each.default_rates._asdict()) for each in ELEMENT_TYPES if each.default_rates
 ]
@@ -280,16 +300,17 @@ def _misplaced(
 
 def _rules(data: CaseColumns) -> Iterator[Problem]:
     only_ties = message("Only a tie (ST) has a capacity. Empty this cell.")
-    yield from _misplaced(data, "switches", "capacity_kva", ("ST",), only_ties)
+    yield from _misplaced(data, "switches", "capacity_kva", (TIE.code,), only_ties)
     only_protection = message("Only an SF, RC, DA or DB clears faults. Empty this cell.")
     yield from _misplaced(data, "switches", "recloses", PROTECTIVE_TYPES, only_protection)
     only_breakers = message("Only an RC, DA or DB can save fuses. Empty this cell.")
-    yield from _misplaced(data, "switches", "saves_fuses", ("RC", "DA", "DB"), only_breakers)
+    fuse_savers = codes_where(lambda each: each.can_save_fuses)
+    yield from _misplaced(data, "switches", "saves_fuses", fuse_savers, only_breakers)
     yield from _misplaced(data, "overrides", "clearing_probability", PROTECTIVE_TYPES, only_protection)
     types = data.rows_by("topology", "type")
-    if "SE" not in types:
+    if SOURCE.code not in types:
         yield data.problem("topology", None, None, message("There is no source. Add an element of type SE."))
-    if "TD" not in types:
+    if TRANSFORMER.code not in types:
         yield data.problem(
             "topology", None, None, message("There is no load point. Add an element of type TD.")
         )

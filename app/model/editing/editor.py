@@ -19,10 +19,6 @@ from confia.model.validation import (
 )
 
 
-def with_cell(row: Row, position: int, text: str) -> Row:
-    return (*row[:position], text, *row[position + 1 :])
-
-
 def _refusal(spec: TableSpec, faults: list[tuple[str, Message]]) -> DataError:
     return DataError(Problem(text, spec, column=key) for key, text in faults)
 
@@ -37,7 +33,7 @@ class Editor(History):
     def add_row(self, spec: TableSpec, row: Row, position: int | None = None) -> int:
         """Returns where the row went. It takes the place of a row that holds nothing but the same name."""
         rows, twin = self.case.rows[spec.key], self._twin(spec, row)
-        blank = twin if twin and not any(twin[1:]) and any(row[1:]) else None
+        blank = twin if twin and not spec.has_values(twin) and spec.has_values(row) else None
         faults = [(c.key, fault) for c in spec.columns for fault in self._cell_faults(spec, c, row)]
         if twin and not blank:
             faults.insert(0, (spec.unique[-1], duplicate_fault(spec.name_of(row), rows.index(twin))))
@@ -54,28 +50,29 @@ class Editor(History):
 
     def set_cells(self, spec: TableSpec, column: Column, texts: Mapping[int, str]) -> None:
         """Only these cells are judged, so that a row with several faults can be mended one at a time."""
-        rows, at = self.case.rows[spec.key], spec.position(column.key)
-        referrers = [found for found in self._referrers(spec) if found[2].column == column.key]
+        rows = self.case.rows[spec.key]
+        referrers = [(s, c) for s, c, reference in self._referrers(spec) if reference.column == column.key]
         renamed: dict[str, list[str]] = {}
         changed = []
         with self.step():
             for position, text in texts.items():
                 before = rows[position]
-                after = with_cell(before, at, column.clean(text))
-                if after == before:
+                old, new = spec.cell(before, column.key), column.clean(text)
+                if new == old:
                     continue
+                after = spec.with_cell(before, column.key, new)
                 faults = list(self._cell_faults(spec, column, after))
                 if column.key in spec.unique and (twin := self._twin(spec, after)):
                     faults.append(duplicate_fault(spec.name_of(after), rows.index(twin)))
                 if faults:
                     row = position if len(texts) > 1 else None
                     raise DataError(Problem(f, spec, row, column.key, spec.name_of(before)) for f in faults)
-                is_new_name = bool(referrers) and (after[at],) not in self.lookup(spec.key, column.key)
+                is_new_name = bool(referrers) and (new,) not in self.lookup(spec.key, column.key)
                 self.put(spec.key, position, before, after)
                 changed.append(after)
-                if is_new_name and before[at] and (before[at],) not in self.lookup(spec.key, column.key):
-                    renamed[before[at]] = [after[at]]
-            for other, referring, _ in referrers if renamed else ():
+                if is_new_name and old and (old,) not in self.lookup(spec.key, column.key):
+                    renamed[old] = [new]
+            for other, referring in referrers if renamed else ():
                 self.rename_in(other, referring, renamed)
             if column.key == spec.type_column:
                 self._follow_types(spec, changed)
@@ -91,8 +88,9 @@ class Editor(History):
                 self.put(spec.key, position, row, None)
             for other, column, reference in self._referrers(spec):
                 if reference.must_exist:
-                    at, left = spec.position(reference.column), self.lookup(spec.key, reference.column)
-                    gone = {row[at] for row in deleted.values() if (row[at],) not in left}
+                    left = self.lookup(spec.key, reference.column)
+                    names = (spec.cell(row, reference.column) for row in deleted.values())
+                    gone = {name for name in names if (name,) not in left}
                     self._release(other, column, reference, gone - {""})
 
     def replace_tables(self, tables: Mapping[str, list[Row]]) -> None:
@@ -118,19 +116,19 @@ class Editor(History):
 
     def rename_in(self, spec: TableSpec, column: Column, new: Mapping[str, Sequence[str]]) -> None:
         """Puts other names, or none, in the place of each."""
-        at = spec.position(column.key)
         for position in self.naming(spec, column, new.keys()):
             row = self.case.rows[spec.key][position]
-            names = [part for name in named_in(column, row[at]) for part in new.get(name, [name])]
-            self.put(spec.key, position, row, with_cell(row, at, " ".join(dict.fromkeys(names))))
+            named = named_in(column, spec.cell(row, column.key))
+            names = [part for name in named for part in new.get(name, [name])]
+            self.put(spec.key, position, row, spec.with_cell(row, column.key, " ".join(dict.fromkeys(names))))
 
     def _twin(self, spec: TableSpec, row: Row) -> Row | None:
-        key = tuple(row[spec.position(column)] for column in spec.unique)
+        key = tuple(spec.cell(row, column) for column in spec.unique)
         return self.lookup(spec.key, *spec.unique).get(key) if any(key) else None
 
     def _cell_faults(self, spec: TableSpec, column: Column, row: Row) -> Iterator[Message]:
-        text, reference = row[spec.position(column.key)], column.refers
-        if fault := cell_fault(column, text) or self_reference_fault(column, text, row[0]):
+        text, reference = spec.cell(row, column.key), column.refers
+        if fault := cell_fault(column, text) or self_reference_fault(column, text, spec.id_of(row)):
             yield fault
         elif reference and reference.must_exist:
             target = self.case.schema.table(reference.table)
@@ -158,9 +156,7 @@ class Editor(History):
             for position in reversed(positions):
                 self.put(spec.key, position, rows[position], None)
         elif positions:
-            name = next(
-                n for n in named_in(column, rows[positions[0]][spec.position(column.key)]) if n in gone
-            )
+            name = next(n for n in named_in(column, spec.cell(rows[positions[0]], column.key)) if n in gone)
             positions = self.naming(spec, column, {name})
             names = ", ".join(spec.name_of(rows[at]) for at in positions[:5]) + ("…" if positions[5:] else "")
             if column.type is Type.IDS:
@@ -177,7 +173,7 @@ class Editor(History):
     def _follow_types(self, target: TableSpec, rows: list[Row]) -> None:
         """Moves elements out of the tables that their new types have no part in, and into those they need."""
         for spec, column, reference in self._referrers(target):
-            types = {row[target.position(reference.column)]: target.type_of(row) for row in rows}
+            types = {target.cell(row, reference.column): target.type_of(row) for row in rows}
             if reference.allowed:
                 unfit = {name for name, type_ in types.items() if type_ not in reference.allowed}
                 self._release(spec, column, reference, unfit)

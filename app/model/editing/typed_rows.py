@@ -28,7 +28,7 @@ def _unquoted(word: str) -> str:
     return word[1:-1] if len(word) > 1 and word[0] == word[-1] == '"' else "" if word == SKIP else word
 
 
-def _named_column(spec: TableSpec, word: str) -> str | None:
+def named_column(spec: TableSpec, word: str) -> str | None:
     """The column of a word such as FOR=0.02, by its key or its label in the language in use."""
     name, equals, _value = word.partition("=")
     if not equals:
@@ -52,11 +52,15 @@ def typed_cells(spec: TableSpec, line: str) -> Row:
         values = _in_column_order(spec, line.rstrip().split("\t"))
     else:
         for word in words(line):
-            if key := _named_column(spec, word):
+            if key := named_column(spec, word):
                 named[key] = _unquoted(word.partition("=")[2])
             else:
                 values.append(_unquoted(word))
-    open_columns = [c for c in spec.columns if c.key not in named and (is_pasted or not c.by_name)]
+    if is_pasted:
+        in_order = [column for column in spec.columns if column.key not in spec.keys_after_list]
+    else:
+        in_order = [column for column in spec.columns if not spec.is_typed_by_name(column)]
+    open_columns = [column for column in in_order if column.key not in named]
     values = _with_list_joined(open_columns, values)
     if len(values) > len(open_columns):
         text = message(
@@ -97,7 +101,7 @@ def row_line(spec: TableSpec, row: Row) -> str:
             word = cell or "0"
         else:
             word = f'"{cell}"' if " " in cell or cell == SKIP else cell or SKIP
-        if not column.by_name:
+        if not spec.is_typed_by_name(column):
             typed.append(word)
         elif cell:
             named.append(f"{column.key}={word}")
@@ -110,10 +114,10 @@ def expected_columns(spec: TableSpec, typed: str) -> list[Column]:
     """The columns that the value being typed may belong to."""
     found = words(typed)
     current = found.pop() if found and not typed[-1].isspace() else ""
-    if key := _named_column(spec, current):
+    if key := named_column(spec, current):
         return [spec.column(key)]
-    named = {key for word in found if (key := _named_column(spec, word))}
-    columns = [column for column in spec.columns if column.key not in named and not column.by_name]
+    named = {key for word in found if (key := named_column(spec, word))}
+    columns = [c for c in spec.columns if c.key not in named and not spec.is_typed_by_name(c)]
     at = len(found) - len(named)
     for position, column in enumerate(columns):
         if column.type is Type.IDS and at >= position:

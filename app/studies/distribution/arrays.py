@@ -10,7 +10,14 @@ from confia.engine.arrays import NONE, Flags, Floats, Ints
 from confia.engine.distribution.circuit import ANY, Components, Loads, Operation, Weather, Wiring
 from confia.engine.distribution.network import Network
 from confia.engine.distribution.topology.supply import Supply, trace_supply
-from confia.model.distribution.element_types import ELEMENT_TYPES, PROTECTIVE_TYPES
+from confia.model.distribution.element_types import (
+    ELEMENT_TYPES,
+    FUSE_TYPES,
+    PROTECTIVE_TYPES,
+    RECLOSING_TYPES,
+    SOURCE,
+    TIE,
+)
 from confia.model.distribution.tables import ANY_TIE
 from confia.model.validation import CheckedCase
 from confia.studies.distribution.limits.wires import asks_for_flows, line_limits
@@ -55,7 +62,7 @@ def wiring_of(data: CheckedCase) -> Wiring:
     feeder, fed = np.repeat(single, counts), np.repeat(np.arange(len(cells)), counts)
     feeder[feeder == NONE] = elements_named(data, chain.from_iterable(several.values()))
     known = (feeder != NONE) & (feeder != fed)
-    return Wiring(feeder[known], fed[known], is_of_type(data, "SE"), is_of_type(data, "ST"))
+    return Wiring(feeder[known], fed[known], is_of_type(data, SOURCE.code), is_of_type(data, TIE.code))
 
 
 def supply_of(data: CheckedCase) -> Supply:
@@ -80,7 +87,7 @@ def components_of(data: CheckedCase) -> Components:
 
     normal, adverse, repair_h, maintenance, maintenance_h = map(inherited, RATE_COLUMNS)
     length = data.derived(lengths_of)
-    protects, is_recloser = is_of_type(data, *PROTECTIVE_TYPES), is_of_type(data, "RC")
+    protects, is_recloser = is_of_type(data, *PROTECTIVE_TYPES), is_of_type(data, *RECLOSING_TYPES)
     switches = data.rows_named("switches", "id")
 
     def of_switches(default: Floats | Flags | float, column: str) -> Floats:
@@ -98,7 +105,7 @@ def components_of(data: CheckedCase) -> Components:
         clearing=_replaced(
             np.ones(len(types)), overridden, data.numbers("overrides", "clearing_probability")
         ),
-        is_fuse=is_of_type(data, "SF"),
+        is_fuse=is_of_type(data, *FUSE_TYPES),
         recloses=of_switches(is_recloser, "recloses") > 0,
         saves_fuses=of_switches(0, "saves_fuses") > 0,
         capacity_kva=of_switches(np.inf, "capacity_kva"),

@@ -9,7 +9,8 @@ from confia.engine.distribution.circuit import TooMeshed
 from confia.engine.distribution.double.overlaps import loaded_meshes
 from confia.engine.distribution.network import Network
 from confia.locale import message
-from confia.model.distribution.element_types import PERFECT_TYPES, PROTECTIVE_TYPES
+from confia.model.distribution.element_types import PERFECT_TYPES, PROTECTIVE_TYPES, TRANSFORMER
+from confia.model.distribution.tables import OVERRIDES
 from confia.model.problems import Problem
 from confia.model.validation import CheckedCase
 from confia.studies.distribution.arrays import is_of_type, network_of, supply_of, wiring_of
@@ -39,7 +40,7 @@ def _unreached(data: CheckedCase) -> Iterator[Problem]:
     names, first_rows = data.texts("topology", "id"), data.rows_by("topology", "id")
     dead = np.flatnonzero(~supply.is_normal & ~wiring.is_tie)
     on_transfer_path = np.isin(supply.dead_part[dead], supply.dead_part[supply.touched])
-    for row in dead[on_transfer_path & is_of_type(data, "TD")[dead]].tolist():
+    for row in dead[on_transfer_path & is_of_type(data, TRANSFORMER.code)[dead]].tolist():
         text = message("Only a tie reaches this load point. Feed it from the normal network.")
         yield data.problem("topology", row, "fed_by", text)
     stranded = dead[~on_transfer_path]
@@ -64,8 +65,12 @@ def _missing_rates(data: CheckedCase) -> Iterator[Problem]:
     }
     if not absent:
         return
-    own_rates = {row[0] for row in data.case.rows["overrides"] if all(row[1:4])}
-    for name, _, type_ in data.case.rows["topology"]:
+    own_rates = {
+        cells["id"]
+        for cells in map(OVERRIDES.by_column, data.case.rows["overrides"])
+        if cells["failure_rate_normal"] and cells["failure_rate_adverse"] and cells["repair_h"]
+    }
+    for name, type_ in zip(data.texts("topology", "id"), data.texts("topology", "type"), strict=True):
         if type_ in absent and name not in own_rates:
             absent.remove(type_)
             text = message(

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,15 +10,30 @@ from numpy.typing import NDArray
 from confia.engine.arrays import NONE, Floats
 from confia.engine.distribution.circuit import Damage
 from confia.locale import message
+from confia.model.distribution.planning import DAMAGE
 from confia.model.problems import Problem
 from confia.model.validation import CheckedCase
+
+
+class _Point(NamedTuple):
+    """Of a sector's curve of damage."""
+
+    sector: str
+    duration_h: float
+    cost_per_kw: float
+    row: int
+
+
+def _points(data: CheckedCase) -> Iterator[_Point]:
+    for row, cells in enumerate(map(DAMAGE.by_column, data.case.rows["damage"])):
+        yield _Point(cells["sector"].casefold(), float(cells["duration_h"]), float(cells["cost_per_kw"]), row)
 
 
 def prices(data: CheckedCase, kwh_cost: float | None) -> tuple[tuple[Damage, ...], NDArray[np.int32]]:
     """The curves, and that of each load point. The cost of a kWh serves all that have none of their own."""
     points: dict[str, list[tuple[float, float]]] = {}
-    for sector, hours, cost in data.case.rows["damage"]:
-        points.setdefault(sector.casefold(), []).append((float(hours), float(cost)))
+    for point in _points(data):
+        points.setdefault(point.sector, []).append((point.duration_h, point.cost_per_kw))
     curves = [Damage(*zip(*sorted(dict(curve).items()), strict=True)) for curve in points.values()]
     if kwh_cost is not None:
         curves.append(Damage((1,), (kwh_cost,)))
@@ -32,17 +48,13 @@ def prices(data: CheckedCase, kwh_cost: float | None) -> tuple[tuple[Damage, ...
 
 
 def falling_costs(data: CheckedCase) -> Iterator[Problem]:
-    points = sorted(
-        (sector.casefold(), float(hours), float(cost), row)
-        for row, (sector, hours, cost) in enumerate(data.case.rows["damage"])
-    )
-    for (sector, _, cost, _), (next_sector, _, next_cost, row) in pairwise(points):
-        if sector == next_sector and next_cost < cost:
+    for shorter, longer in pairwise(sorted(_points(data))):
+        if shorter.sector == longer.sector and longer.cost_per_kw < shorter.cost_per_kw:
             text = message(
                 "A longer interruption costs less here than a shorter one. Give the cost of the whole "
                 "interruption for each kW, not that of a kWh."
             )
-            yield data.problem("damage", row, "cost_per_kw", text, warning=True)
+            yield data.problem("damage", longer.row, "cost_per_kw", text, warning=True)
 
 
 def unpriced(data: CheckedCase, mean_kw: Floats, kwh_cost: float | None) -> Iterator[Problem]:

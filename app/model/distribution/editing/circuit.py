@@ -54,11 +54,11 @@ class Circuit:
     def relist(self, node: Node, without: Iterable[str] = (), adding: Iterable[str] = ()) -> None:
         """Changes what an element receives power from. New names take the place of the first old one."""
         row, dropped = self.editor.case.rows["topology"][node.row], set(without)
-        names = row[1].split()
+        names = TOPOLOGY.cell(row, "fed_by").split()
         at = next((at for at, name in enumerate(names) if name in dropped), len(names))
         names = [*names[:at], *adding, *(name for name in names[at:] if name not in dropped)]
         listed = " ".join(name for name in dict.fromkeys(names) if name != node.id)
-        self.editor.put("topology", node.row, row, TOPOLOGY.row(id=node.id, fed_by=listed, type=row[2]))
+        self.editor.put("topology", node.row, row, TOPOLOGY.with_cells(row, fed_by=listed))
 
     def reconnect(self, node: Node, old: Node, new: Iterable[str]) -> None:
         """Joins an element to the outputs of others instead."""

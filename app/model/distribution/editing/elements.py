@@ -9,9 +9,11 @@ from confia.model.distribution.editing.circuit import Circuit, element_row
 from confia.model.distribution.outline import Node, upstream, walk
 from confia.model.distribution.tables import (
     ANY_TIE,
+    FAILURE_RATES,
     INDCO,
     LINES,
     OVERRIDES,
+    SIZE_COLUMNS,
     SWITCHES,
     TOPOLOGY,
     TRANSFORMERS,
@@ -19,17 +21,16 @@ from confia.model.distribution.tables import (
 from confia.model.editing.editor import Editor
 from confia.model.fields import number_text, to_number
 from confia.model.problems import DataError
-from confia.model.tables import Row, TableSpec
+from confia.model.tables import Column, Row, TableSpec
 
 # By type: the table that holds its length, time or load.
 DETAILS = {
     type_: spec
     for spec in (LINES, SWITCHES, TRANSFORMERS)
-    if (reference := spec.columns[0].refers)
+    if (reference := spec.id_column.refers)
     for type_ in reference.allowed
 }
 _SHARED_WITH_NEIGHBOURS = {"lines": ("conductor",), "transformers": ("transfer", "sector")}
-_FAILURE_RATES = ("failure_rate_normal", "failure_rate_adverse", "temporary_rate")
 
 
 class Element(NamedTuple):
@@ -41,13 +42,18 @@ class Element(NamedTuple):
 
 
 def needs_details(type_: str) -> bool:
-    reference = DETAILS[type_].columns[0].refers if type_ in DETAILS else None
+    reference = DETAILS[type_].id_column.refers if type_ in DETAILS else None
     return reference is not None and type_ in reference.needed
+
+
+def size_column(type_: str) -> Column:
+    return SIZE_COLUMNS[DETAILS[type_].key]
 
 
 def details_of(editor: Editor, row: Row) -> Row | None:
     """For a row of the topology."""
-    return editor.lookup(DETAILS[row[2]].key, "id").get(row[:1]) if row[2] in DETAILS else None
+    spec = DETAILS.get(TOPOLOGY.type_of(row))
+    return editor.lookup(spec.key, "id").get((TOPOLOGY.id_of(row),)) if spec else None
 
 
 def _is_number(name: str) -> bool:
@@ -76,7 +82,7 @@ def neighbours_cells(editor: Editor, spec: TableSpec, near: Node | None) -> dict
     for above in upstream(near) if keys else ():
         for node in (above, *walk([child for child in above.children if child is not searched])):
             if row := rows.get((node.id,)):
-                return {key: row[spec.position(key)] for key in keys}
+                return {key: spec.cell(row, key) for key in keys}
         searched = above
     return {"transfer": ANY_TIE} if spec is TRANSFORMERS else {}
 
@@ -96,28 +102,28 @@ def set_details(editor: Editor, types: Mapping[str, str], details: Mapping[str, 
         for name, type_ in types.items():
             if (name,) not in editor.lookup(spec.key, "id"):
                 add_details(editor, name, Element(type_, details), None)
-        positions = editor.naming(spec, spec.columns[0], types.keys())
+        positions = editor.naming(spec, spec.id_column, types.keys())
         for key, cell in details.items():
             editor.set_cells(spec, spec.column(key), dict.fromkeys(positions, cell))
 
 
 def add_with_details(editor: Editor, row: Row, details: Mapping[str, str], like_neighbours: bool) -> int:
     """A typed row of the topology, and the values that followed its type."""
-    near, spec = None, DETAILS[row[2]]
+    cells = TOPOLOGY.by_column(row)
+    near, spec, feeders = None, DETAILS[cells["type"]], cells["fed_by"].split()
     has_any = spec is TRANSFORMERS or (spec is LINES and any(editor.case.cells(LINES.key, "conductor")))
-    if like_neighbours and row[1] and has_any:
-        near = Circuit(editor).nodes.get(row[1].split()[0])
+    if like_neighbours and feeders and has_any:
+        near = Circuit(editor).nodes.get(feeders[0])
     with editor.step():
         position = editor.add_row(TOPOLOGY, row)
-        add_details(editor, row[0], Element(row[2], details), near)
+        add_details(editor, cells["id"], Element(cells["type"], details), near)
     return position
 
 
 def copy_rows(editor: Editor, spec: TableSpec, old: str, new: str, **changed: str) -> None:
     """Unchecked, as the original may be unfinished."""
     if row := editor.lookup(spec.key, "id").get((old,)):
-        cells = dict(zip(spec.keys, row, strict=True)) | changed | {"id": new}
-        set_rows(editor, spec, {new: spec.row(**cells)})
+        set_rows(editor, spec, {new: spec.with_cells(row, id=new, **changed)})
 
 
 def set_rows(editor: Editor, spec: TableSpec, new: Mapping[str, Row | None]) -> None:
@@ -125,8 +131,8 @@ def set_rows(editor: Editor, spec: TableSpec, new: Mapping[str, Row | None]) -> 
     rows, known = editor.case.rows[spec.key], editor.lookup(spec.key, "id")
     present = {name for name in new if (name,) in known}
     with editor.step():
-        for position in reversed(editor.naming(spec, spec.columns[0], present)):
-            editor.put(spec.key, position, rows[position], new[rows[position][0]])
+        for position in reversed(editor.naming(spec, spec.id_column, present)):
+            editor.put(spec.key, position, rows[position], new[spec.id_of(rows[position])])
         for name, row in new.items():
             if name not in present:
                 editor.put(spec.key, len(rows), None, row)
@@ -134,12 +140,12 @@ def set_rows(editor: Editor, spec: TableSpec, new: Mapping[str, Row | None]) -> 
 
 def scale_rates(editor: Editor, names: Sequence[str], factor: float, indco: Sequence[Row]) -> None:
     """Gives each element that can fail its present failure rates times the factor, as overrides."""
-    of_type = {row[0]: dict(zip(INDCO.keys, row, strict=True)) for row in indco}
+    of_type = {INDCO.id_of(row): INDCO.by_column(row) for row in indco}
     own, scaled = editor.lookup(OVERRIDES.key, "id"), {}
     for name in names:
-        cells = dict(zip(OVERRIDES.keys, own.get((name,), ()), strict=False))
-        inherited = of_type.get(element_row(editor, name)[2], {})
-        rates = {key: to_number(cells.get(key) or inherited.get(key, "")) for key in _FAILURE_RATES}
+        cells = OVERRIDES.by_column(own[name,]) if (name,) in own else {}
+        inherited = of_type.get(TOPOLOGY.type_of(element_row(editor, name)), {})
+        rates = {key: to_number(cells.get(key) or inherited.get(key, "")) for key in FAILURE_RATES}
         if texts := {key: number_text(rate * factor) for key, rate in rates.items() if rate > 0}:
             scaled[name] = OVERRIDES.row(**cells | texts | {"id": name})
     if not scaled:

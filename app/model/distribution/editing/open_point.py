@@ -65,6 +65,6 @@ def move_open_point(editor: Editor, tie: str, switch: str) -> None:
 def _swap_roles(editor: Editor, closed: Node, opened: Node) -> None:
     editor.rename_in(TRANSFORMERS, TRANSFORMERS.column("transfer"), {closed.id: [opened.id]})
     editor.set_cells(TOPOLOGY, TOPOLOGY.column("type"), {closed.row: "BO", opened.row: "ST"})
-    capacity = editor.lookup(SWITCHES.key, "id")[closed.id,][SWITCHES.position("capacity_kva")]
+    capacity = SWITCHES.cell(editor.lookup(SWITCHES.key, "id")[closed.id,], "capacity_kva")
     copy_rows(editor, SWITCHES, closed.id, closed.id, capacity_kva="")
     copy_rows(editor, SWITCHES, opened.id, opened.id, capacity_kva=capacity)

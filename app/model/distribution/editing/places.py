@@ -31,9 +31,11 @@ class Places:
 
     def _route(self, node: Node) -> list[Point]:
         """The bends, then the output; nothing for an element without a row."""
-        row = self._rows.get((node.id,))
-        output = _points(f"{row[1]} {row[2]}") if row else []
-        return [*_points(row[3]), *output] if row and output else []
+        if (row := self._rows.get((node.id,))) is None:
+            return []
+        cells = COORDINATES.by_column(row)
+        output = _points(f"{cells['x']} {cells['y']}")
+        return [*_points(cells["via"]), *output] if output else []
 
     def _output(self, node: Node | None) -> Point | None:
         routes = map(self._route, upstream(node) if self._rows else ())
@@ -43,10 +45,8 @@ class Places:
         if not route:
             return None
         *bends, (x, y) = [(number_text(x), number_text(y)) for x, y in route]
-        old = self._rows.get((name,))
-        return COORDINATES.row(
-            id=name, x=x, y=y, via="; ".join(map(" ".join, bends)), crs=old[4] if old else ""
-        )
+        row = self._rows.get((name,)) or COORDINATES.row(id=name)
+        return COORDINATES.with_cells(row, x=x, y=y, via="; ".join(map(" ".join, bends)))
 
     def _set(self, routes: Mapping[str, Sequence[Point]]) -> None:
         set_rows(self._editor, COORDINATES, {name: self._row(name, route) for name, route in routes.items()})

@@ -9,7 +9,7 @@ import numpy as np
 
 from confia.engine.arrays import ratio
 from confia.locale import N_, Message, message
-from confia.model.distribution.element_types import ELEMENT_TYPES
+from confia.model.distribution.element_types import ELEMENT_TYPES, SOURCE
 from confia.model.distribution.outage_log import CAUSES, ORIGINS
 from confia.model.fields import Quantity
 from confia.studies.distribution import quantities as q
@@ -167,8 +167,8 @@ def _predictions(predicted: Result | None) -> dict[str, Predictions]:
         return sums
 
     by_type = added_up("contributions", "type")
-    by_origin = {"transmission": by_type["SE"]} if "SE" in by_type else {}
-    if own := [parts for type_, parts in by_type.items() if type_ != "SE"]:
+    by_origin = {"transmission": by_type[SOURCE.code]} if SOURCE.code in by_type else {}
+    if own := [parts for type_, parts in by_type.items() if type_ != SOURCE.code]:
         by_origin["primary"] = np.sum(own, axis=0).tolist()
     by_cause = {"forced": [predicted.system["saifi"], predicted.system["saidi"]]}
     return {"type": by_type, "origin": by_origin, "cause": by_cause, "feeder": added_up("feeders", "feeder")}

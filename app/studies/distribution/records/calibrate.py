@@ -7,7 +7,7 @@ import numpy as np
 from confia.engine.arrays import NONE, Floats
 from confia.engine.distribution.records.calibration import Calibration, Groups, calibrate
 from confia.locale import N_, Message, message
-from confia.model.distribution.tables import INDCO, OVERRIDES
+from confia.model.distribution.tables import FAILURE_RATES, INDCO, OVERRIDES
 from confia.model.fields import LARGEST_NUMBER, Quantity, number_text
 from confia.model.problems import DataError
 from confia.model.tables import Row, TableSpec
@@ -31,7 +31,6 @@ _RATE_FACTOR = Quantity("rate_factor", N_("Rates ×"), help=N_("What its failure
 _REPAIR_FACTOR = Quantity(
     "repair_factor", N_("Repairs ×"), help=N_("What its repair times are multiplied by.")
 )
-_RATES = ("failure_rate_normal", "failure_rate_adverse", "temporary_rate")
 _CLOSE = 1e-6
 
 
@@ -120,7 +119,7 @@ def _whole_circuit(data: CheckedCase, options: Options, progress: Progress) -> R
 
 
 def _scaled(spec: TableSpec, row: Row, rate: float, repair: float) -> Row:
-    factors = dict.fromkeys(_RATES, rate) | {"repair_h": repair}
+    factors = dict.fromkeys(FAILURE_RATES, rate) | {"repair_h": repair}
     return tuple(
         number_text(float(cell) * factors[key]) if cell and key in factors else cell
         for key, cell in zip(spec.keys, row, strict=True)
@@ -144,21 +143,21 @@ def _feeder_groups(data: CheckedCase) -> Groups:
 
 def _overrides(data: CheckedCase, groups: Groups, found: Calibration) -> list[Row]:
     """Those of the case, with a row for each element whose values change."""
-    rows = {row[0]: row for row in data.case.rows["overrides"]}
-    by_type = {row[0]: dict(zip(INDCO.keys, row, strict=True)) for row in data.case.rows["indco"]}
+    rows = OVERRIDES.by_id(data.case.rows["overrides"])
+    by_type = {INDCO.id_of(row): INDCO.by_column(row) for row in data.case.rows["indco"]}
     factors = [*zip(found.rate_factor.tolist(), found.repair_factor.tolist(), strict=True), (1, 1)]
     names, types = data.texts("topology", "id"), data.texts("topology", "type")
     for name, type_, group in zip(names, types, groups.of_element.tolist(), strict=True):
         rate, repair = factors[group]
-        cells = dict(zip(OVERRIDES.keys, rows.get(name, ()), strict=False)) | {"id": name}
+        cells = OVERRIDES.by_column(rows[name]) if name in rows else {"id": name}
         values = {
             key: float(cells.get(key) or by_type.get(type_, {}).get(key) or 0)
-            for key in (*_RATES, "repair_h")
+            for key in (*FAILURE_RATES, "repair_h")
         }
         changes = {
             key: number_text(value * factor)
             for key, value in values.items()
-            if value and (factor := rate if key in _RATES else repair) != 1
+            if value and (factor := rate if key in FAILURE_RATES else repair) != 1
         }
         if changes:
             rows[name] = OVERRIDES.row(**cells | changes)

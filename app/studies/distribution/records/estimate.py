@@ -112,7 +112,7 @@ def _measured_feeders(data: CheckedCase, observer: Observer) -> list[Row]:
     named = set(map(attrgetter("feeder"), observer.steps))
     if not data.derived(Reader).names_feeders or np.isnan(values).all():
         return data.case.rows["feeders"]
-    rows = {row[0]: dict(zip(FEEDERS.keys, row, strict=True)) for row in data.case.rows["feeders"]}
+    rows = {FEEDERS.id_of(row): FEEDERS.by_column(row) for row in data.case.rows["feeders"]}
     for head in feeders.heads.tolist():
         cells, place = rows.setdefault(ids[head], {"id": ids[head]}), feeders.of_element[head]
         if feeders.names[place] in named and np.isfinite(values[place]).all():

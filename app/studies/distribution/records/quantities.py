@@ -48,5 +48,5 @@ SPREAD = Quantity(
 
 
 def without_empty_columns(table: ResultTable) -> ResultTable:
-    empty = (column.key for column in table.columns[1:] if set(table.data[column.key]) <= {None})
+    empty = (column.key for column in table.value_columns if set(table.data[column.key]) <= {None})
     return table.hiding(*empty)

@@ -8,8 +8,8 @@ from typing import NamedTuple
 from confia.engine.distribution.circuit import Weather
 from confia.engine.distribution.records.estimation import Estimate, duration_estimate, rate_estimate
 from confia.locale import N_, Message, message
-from confia.model.distribution.element_types import ELEMENT_TYPES, LINE_TYPES
-from confia.model.distribution.tables import INDCO
+from confia.model.distribution.element_types import ELEMENT_TYPES, LINE_TYPES, TIE
+from confia.model.distribution.tables import COMPONENT_INDICES, INDCO
 from confia.model.fields import Quantity
 from confia.model.tables import Row
 from confia.model.validation import CheckedCase
@@ -59,13 +59,13 @@ def findings(data: CheckedCase, log: Log, options: Options) -> Iterator[Finding]
             whole = whole._replace(weather="adverse")
         if whole.is_sustained:
             by_type.setdefault(whole.type, []).append(whole)
-    in_use = data.derived(supply_of).is_normal | is_of_type(data, "ST")
-    rows = {row[0]: row for row in data.case.rows["indco"]}
+    in_use = data.derived(supply_of).is_normal | is_of_type(data, TIE.code)
+    rows = INDCO.by_id(data.case.rows["indco"])
     for type_ in (choice.code for choice in ELEMENT_TYPES):
         exposure = float(data.derived(lengths_of)[in_use & is_of_type(data, type_)].sum()) * log.years
         if type_ in by_type or (exposure and type_ in rows):
             row = rows.get(type_, INDCO.row())
-            present = [float(row[INDCO.position(key)] or 0) for key in RATE_COLUMNS]
+            present = [float(INDCO.cell(row, key) or 0) for key in RATE_COLUMNS]
             estimates = _estimates(by_type.get(type_, []), exposure, present, weather, by_weather)
             for column, estimate, value in zip(RATE_COLUMNS, estimates, present, strict=True):
                 enough = (
@@ -102,17 +102,18 @@ def _estimates(
 
 
 def proposed_indco(data: CheckedCase, found: list[Finding]) -> list[Row]:
-    rows = {row[0]: list(row) for row in data.case.rows["indco"]}
-    for type_, column, _, _, cell, _ in found:
-        if cell is not None:
-            rows.setdefault(type_, [type_, *"0" * len(RATE_COLUMNS), ""])[INDCO.position(column)] = cell
-    return list(map(tuple, rows.values()))
+    rows = INDCO.by_id(data.case.rows["indco"])
+    for finding in found:
+        if finding.cell is not None:
+            row = rows.get(finding.type) or INDCO.row(type=finding.type, **dict.fromkeys(RATE_COLUMNS, "0"))
+            rows[finding.type] = INDCO.with_cell(row, finding.column, finding.cell)
+    return list(rows.values())
 
 
 def indco_table(rows: list[Row], *, prominent: bool) -> ResultTable:
-    type_, *rates = INDCO.columns
-    columns: dict[Quantity, list[str] | list[float]] = {type_: [row[0] for row in rows]}
-    columns |= {column: [float(row[at] or 0) for row in rows] for at, column in enumerate(rates, 1)}
+    columns: dict[Quantity, list[str] | list[float]] = {INDCO.id_column: list(map(INDCO.id_of, rows))}
+    for key in COMPONENT_INDICES:
+        columns[INDCO.column(key)] = [float(INDCO.cell(row, key) or 0) for row in rows]
     table = ResultTable.of(
         "indco", message("Proposed INDCO; lines and cables per km"), columns, whole=True, prominent=prominent
     )

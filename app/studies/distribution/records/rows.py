@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from confia.engine.arrays import NONE
 from confia.locale import Message, message
+from confia.model.distribution.element_types import SOURCE
 from confia.model.distribution.tables import OUTAGE_LOG
 from confia.model.fields import fold
 from confia.model.problems import Problem
@@ -140,7 +141,7 @@ class Reader:
 
     def _read(self, row: int, faulty: list[str | None]) -> Record | None:
         """None for a row without its times, a duplicate, or another circuit's."""
-        cells = dict(zip(OUTAGE_LOG.keys, self._data.case.rows[OUTAGE_LOG.key][row], strict=True))
+        cells = OUTAGE_LOG.by_column(self._data.case.rows[OUTAGE_LOG.key][row])
         if any(key in faulty for key in _NEEDED):
             return None
         if "cause" in faulty:
@@ -198,7 +199,7 @@ class Reader:
             )
             self._report(row, "type", text)
         # An outage from upstream is often logged against the breaker that opened, which did not fail.
-        if cells["origin"] == "customer" or (cells["origin"] in _UPSTREAM and type_ != "SE"):
+        if cells["origin"] == "customer" or (cells["origin"] in _UPSTREAM and type_ != SOURCE.code):
             return ""
         if name and element is None:
             text = message(
