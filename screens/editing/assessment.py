@@ -10,12 +10,13 @@ from functools import partial
 import numpy as np
 
 from confia.model.case import Case
+from confia.model.distribution.circuit_tree import CircuitTree
 from confia.model.distribution.tables import DISTRIBUTION
 from confia.model.problems import ConfiaError, Problem
 from confia.model.tables import Row
 from confia.model.validation import CheckedCase
 from confia.screens.frame.screen import ScreenStack
-from confia.screens.reading.feeder_tree import FeederTree
+from confia.screens.reading.diagram_lines import DiagramLines
 from confia.studies import runner
 from confia.studies.presentation.outage_levels import OutageLevels
 
@@ -79,7 +80,7 @@ class Assessor:
         self.latest: Assessment | None = None
         # The last indices that there were before the latest.
         self.earlier: Mapping[str, float] = {}
-        self.tree: FeederTree | None = None
+        self.diagram: DiagramLines | None = None
         self._stack, self._is_working = stack, False
         self._stamp = self._asked = self._tree_stamp = object()
         self._asked_at, self._is_large = 0.0, False
@@ -101,14 +102,14 @@ class Assessor:
             self._tree_stamp = stamp
             if case.rows["topology"] != self._tree_rows:
                 copy = _copy_of(case)
-                self._start(lambda: partial(self._drawn, copy, FeederTree(copy, _NO_LEVELS, False)), stamp)
+                self._start(lambda: partial(self._drawn, copy, _unfolded(copy)), stamp)
 
     def _assessed(self, stamp: object, assessment: Assessment) -> None:
         self.earlier = (self.latest.indices if self.latest else None) or self.earlier
         self.latest, self._stamp = assessment, stamp
 
-    def _drawn(self, case: Case, tree: FeederTree) -> None:
-        self.tree, self._tree_rows = tree, case.rows["topology"]
+    def _drawn(self, case: Case, diagram: DiagramLines) -> None:
+        self.diagram, self._tree_rows = diagram, case.rows["topology"]
 
     def _failed(self, stamp: object, fault: Exception) -> None:
         self.latest, self._stamp = None, stamp
@@ -137,6 +138,10 @@ class Assessor:
         self._is_working = True
         stack.pending += 1
         threading.Thread(target=run, daemon=True).start()
+
+
+def _unfolded(case: Case) -> DiagramLines:
+    return DiagramLines(CircuitTree(case), _NO_LEVELS, folds_laterals=False)
 
 
 def _copy_of(case: Case) -> Case:

@@ -3,7 +3,6 @@
 from rich.text import Text
 
 from confia.locale import _
-from confia.model.distribution.outline import upstream
 from confia.model.editing.steps import Step
 from confia.screens.editing.circuit_commands import circuit_commands
 from confia.screens.editing.history_commands import history_commands
@@ -30,13 +29,13 @@ class EditableDiagram(Diagram):
     def _follow(self, name: str = "") -> None:
         """Draws the circuit anew if it has changed, and keeps open what was open."""
         if self._stamp != self._opened.stamp and self._opened.case.rows["topology"]:
-            here, old = self._node, self._tree
-            shown = {node.id for node, _prefix in old.lines if node not in old.folded}
+            here, old = self._node, self._view
+            shown = {self._tree.ids[line.element] for line in old.lines if line.element not in old.folded}
             self._stamp, self._is_live = self._opened.stamp, True
-            self._draw(self._opened.case, self._levels)
-            self._tree.folded = {node for node in self._tree.folded if node.id not in shown}
-            self._tree.lay_out()
-            name = name or next((node.id for node in upstream(here) if node.id in self._nodes), "")
+            self._draw(self._opened.case, self._levels, {})
+            self._view.folded = {head for head in self._view.folded if self._tree.ids[head] not in shown}
+            self._view.lay_out()
+            name = name or next((node.id for node in here.route_to_source() if node.id in self._tree), "")
         self.show(name)
 
     def _show_step(self, step: Step) -> None:
@@ -53,7 +52,7 @@ class EditableDiagram(Diagram):
         levels = assessment.levels if assessment else OutageLevels.of(None)
         if self._is_live and levels is not self._levels:
             self._levels = levels
-            self._tree.take_hours(levels)
+            self._view.take_hours(levels)
         return [*super().body(width, height - 1), case_status(self._opened, Text(), width)]
 
     def commands(self) -> list[Command]:

@@ -14,6 +14,7 @@ from confia.screens.editing.changing import read_factor
 from confia.screens.editing.table import TableScreen
 from confia.screens.editing.typed_elements import read_type
 from confia.screens.frame.screen import Command
+from confia.studies.distribution.zones import ZonedTree
 
 _LATERAL = N_(
     "Select an element and all that it feeds; alone, the cursor's. C *, E * and * then act on them."
@@ -26,9 +27,18 @@ def selection_commands(screen: TableScreen) -> list[Command]:
     aim = screen.sheet.row_named
     return [
         Command("L", "", _LATERAL, partial(_select, screen, laterals.lateral), "", True, aim),
-        Command("LL", "", _FEEDER, partial(_select, screen, laterals.feeder), "", True, aim),
+        Command("LL", "", _FEEDER, partial(_select, screen, _feeder), "", True, aim),
         Command("*", "", _SCALE, partial(_scale, screen), takes_values=True),
     ]
+
+
+def _feeder(editor: Editor, name: str) -> list[str]:
+    """Its head comes first. An element that no source reaches is on no feeder, and gives its whole part."""
+    element_row(editor, name)
+    tree = ZonedTree(editor.case)
+    element = tree.number_of(name)
+    *_route, top = tree.route_to_source(element)
+    return [tree.ids[member] for member in tree.feeder_of(element) or tree.all_below(top)]
 
 
 def _select(screen: TableScreen, find: Callable[[Editor, str], list[str]], rest: str) -> None:

@@ -3,11 +3,11 @@
 from rich.text import Text
 
 from confia.locale import _
+from confia.model.distribution.tables import SIZE_COLUMNS
 from confia.screens.editing.assessment import Assessment
 from confia.screens.editing.open_case import OpenCase
 from confia.screens.plotting import bar
-from confia.screens.reading.element_lines import LEVEL_STYLES, SIZE_UNITS, element_line
-from confia.screens.reading.feeder_tree import FeederTree
+from confia.screens.reading.diagram_lines import LEVEL_STYLES, DiagramLines, Size
 from confia.screens.widgets.scrolling import Cursor
 from confia.studies.presentation.fixed_width import padded
 from confia.studies.presentation.wording import show_number
@@ -30,21 +30,21 @@ class SideDiagram:
         start, self._start = max(grid_width + _GAP, _USUAL_START), None
         if width - start < _NARROWEST:
             return lines
-        assessment, tree = self._opened.assess(with_tree=True), self._opened.assessor.tree
-        if not (assessment and tree and tree.lines):
+        assessment, diagram = self._opened.assess(with_tree=True), self._opened.assessor.diagram
+        if not (assessment and diagram and diagram.lines):
             return lines
         self._start, room = start, min(_WIDEST, width - start) - _RESULTS_WIDTH
-        chosen, height = tree.line_of(element), len(lines) - 1
+        chosen, height = diagram.line_of(element), len(lines) - 1
         cursor = self._cursor
         cursor.at = cursor.at if chosen is None else chosen
         if not cursor.top + height // 6 <= cursor.at < cursor.top + height - height // 6:
             cursor.top = cursor.at - height // 2
-        stamp = (tree, id(assessment), self._opened.stamp, self._opened.assessor.is_current, room)
+        stamp = (diagram, id(assessment), self._opened.stamp, self._opened.assessor.is_current, room)
         drawn = self._drawn[1] if self._drawn[0] == stamp else {}
-        keys = [(at, at == chosen) for at in cursor.window(len(tree.lines), height)]
-        drawn = {key: drawn.get(key) or self._line(tree, assessment, *key, room) for key in keys}
+        keys = [(at, at == chosen) for at in cursor.window(len(diagram.lines), height)]
+        drawn = {key: drawn.get(key) or self._line(diagram, assessment, *key, room) for key in keys}
         self._drawn = stamp, drawn
-        results = f"{'λ (' + _('1/yr') + ')':>10}{'U (' + _('h/yr') + ')':>10}" * bool(assessment.indices)
+        results = f"{'λ (' + _('1/yr') + ')':>10}{'U (' + _('h/yr') + ')':>10}" if assessment.indices else ""
         side = [Text(padded(" " + _("Diagram"), room) + results, "bold"), *drawn.values()]
         joined = [
             Text.assemble(line, " " * (start - line.cell_len), own) if line.cell_len <= start else line
@@ -54,22 +54,26 @@ class SideDiagram:
 
     def element_at(self, x: int, y: int) -> str | None:
         """None for a click outside it."""
-        tree = self._opened.assessor.tree
-        if self._start is None or x < self._start or tree is None:
+        diagram = self._opened.assessor.diagram
+        if self._start is None or x < self._start or diagram is None:
             return None
         at = self._cursor.top + y - 1
-        return tree.lines[at][0].id if y > 0 and at < len(tree.lines) else ""
+        return diagram.name_at(at) if y > 0 and at < len(diagram.lines) else ""
 
-    def _size_of(self, name: str) -> tuple[str, str] | None:
+    def _size_of(self, name: str) -> Size | None:
         editor = self._opened.stored.editor
-        found = ((editor.lookup(table, "id").get((name,)), unit) for table, unit in SIZE_UNITS.items())
-        return next(((row[1], unit) for row, unit in found if row), None)
+        for table, column in SIZE_COLUMNS.items():
+            if row := editor.lookup(table, "id").get((name,)):
+                return Size(editor.case.schema.table(table).cell(row, column.key), column.unit)
+        return None
 
-    def _line(self, tree: FeederTree, assessment: Assessment, at: int, is_chosen: bool, room: int) -> Text:
-        name, levels = tree.lines[at][0].id, assessment.levels
+    def _line(
+        self, diagram: DiagramLines, assessment: Assessment, at: int, is_chosen: bool, room: int
+    ) -> Text:
+        name, levels = diagram.name_at(at), assessment.levels
         hours = levels.hours.get(name)
         colour = "" if hours is None else LEVEL_STYLES[levels.level(hours)]
-        line = element_line(tree, at, self._size_of, colour, is_chosen)
+        line = diagram.text(at, self._size_of, colour, is_chosen)
         line.truncate(room, overflow="ellipsis", pad=hours is not None)
         if hours is not None:
             numbers = f"{show_number(assessment.failure_rates[name], 4):>10}{show_number(hours, 4):>10}"

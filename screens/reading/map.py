@@ -7,20 +7,27 @@ from rich.text import Text
 
 from confia.engine.arrays import Floats
 from confia.locale import _, message
-from confia.model.distribution.element_types import LINE_TYPES
+from confia.model.distribution.element_types import ELEMENT_TYPES, SOURCE, TIE, TRANSFORMER
 from confia.model.problems import ConfiaError
 from confia.screens.frame.screen import Flow, Screen, Topic
 from confia.screens.reading import braille
 from confia.screens.widgets.question import Question, starting_with
 from confia.studies.presentation.colourings import colourings
-from confia.studies.presentation.element_values import CUSTOMERS, HOURS, RATE, TYPE_NAMES, ElementValues
+from confia.studies.presentation.element_values import CUSTOMERS, HOURS, RATE, ElementValues
 from confia.studies.presentation.geography import geography_of
 from confia.studies.presentation.ground import round_length
 from confia.studies.presentation.wording import show_number, visible
 from confia.studies.results import Study
 
 # Later ones are drawn over earlier ones. Those of a type appear once few enough are in view.
-_SYMBOLS = {"SF": "§", "BO": "/", "TD": "▽", "ST": "○", "RC": "◆", "DA": "■", "DB": "■", "SE": "●"}
+_MARKED = (
+    *(each for each in ELEMENT_TYPES if each.is_fuse),
+    *(each for each in ELEMENT_TYPES if each.can_be_opened and not each.clears_faults),
+    TRANSFORMER,
+    TIE,
+    *(each for each in ELEMENT_TYPES if each.clears_faults and not each.is_fuse),
+    SOURCE,
+)
 _CELLS_A_SYMBOL, _CLOSEST = 50, 4096
 _RAMP = ("blue", "cyan", "green", "yellow", "red")
 _DISTINCT = ("cyan", "yellow", "green", "red", "magenta", "blue", "bright_green", "bright_magenta")
@@ -38,11 +45,11 @@ class Map(Screen[None]):
         self._geography, self._colourings = geography, colourings(elements)
         self._is_placed = geography.counts > 0
         self._places = geography.plane[geography.outputs]
-        by_type = {type_: elements.of_type(type_) for type_ in _SYMBOLS}
+        by_type = {type_: elements.of_type(type_.code) for type_ in _MARKED}
         self._by_type = {type_: found[self._is_placed[found]] for type_, found in by_type.items()}
-        self._cursor = [*elements.worst_served(self._by_type["TD"]), int(self._is_placed.argmax())][0]
+        self._cursor = [*elements.worst_served(self._by_type[TRANSFORMER]), int(self._is_placed.argmax())][0]
         # Where the cursor may rest. Of those on one spot, it takes the load point.
-        self._stops = np.concatenate([self._by_type[type_] for type_ in ("TD", *_SYMBOLS)])
+        self._stops = np.concatenate([self._by_type[type_] for type_ in (TRANSFORMER, *_MARKED)])
         self._size = np.array([78, 18]) * braille.DOTS
         self._show_all()
 
@@ -61,7 +68,7 @@ class Map(Screen[None]):
         return dots
 
     def _place(self, element: int) -> Floats:
-        is_line = self._elements.types[element] in LINE_TYPES
+        is_line = self._elements.tree.types[element].is_line
         return self._geography.middle(element) if is_line else self._places[element]
 
     def _styles(self) -> list[str]:
@@ -96,8 +103,8 @@ class Map(Screen[None]):
             dots = self._in_dots(self._places[elements])
             seen = elements[((dots >= 0) & (dots < self._size)).all(axis=1)].tolist()
             for at in seen if len(seen) <= cells / _CELLS_A_SYMBOL else ():
-                style = styles[at] if type_ == "TD" else "magenta" if type_ == "ST" else "bold"
-                yield self._places[at], _SYMBOLS[type_], style
+                style = styles[at] if type_ is TRANSFORMER else "magenta" if type_ is TIE else "bold"
+                yield self._places[at], type_.drawn_as.character, style
         for at, site in self._elements.sites.items():
             if self._is_placed[at]:
                 yield self._place(at), site.mark if len(site.mark) == 1 else "+", "bold black on green"
@@ -123,7 +130,7 @@ class Map(Screen[None]):
 
     def footer_keys(self) -> list[tuple[str, str]]:
         keys = [("←↑↓→", _("move")), ("+ -", _("zoom")), ("Tab", _("colours")), ("B", _("find"))]
-        return keys + [(_("Return"), _("faults"))] * bool(self._explain)
+        return [*keys, (_("Return"), _("faults"))] if self._explain else keys
 
     def help(self) -> list[Topic]:
         return [
@@ -133,7 +140,7 @@ class Map(Screen[None]):
             ("+ - 0", _("Come closer to the cursor, draw back, or see the whole network.")),
             ("Tab", _("Colour by another result.")),
             ("1 2 +", _("The sites of a proposal, by step.")),
-            *((f"{symbol} {code}", _(TYPE_NAMES[code])) for code, symbol in _SYMBOLS.items()),
+            *((f"{each.drawn_as.character} {each.code}", _(each.label)) for each in _MARKED),
         ]
 
     def press(self, key: str) -> None:
@@ -170,11 +177,11 @@ class Map(Screen[None]):
             self._go_to(int(stops[np.hypot(*offsets.T).argmin()]))
 
     def enter(self) -> None:
-        if self._explain and self._elements.types[self._cursor] == "TD":
+        if self._explain and self._elements.tree.types[self._cursor] is TRANSFORMER:
             self.stack.start(self._explain(self._elements.ids[self._cursor]))
 
     async def _find(self) -> None:
-        numbers = {name: at for name, at in self._elements.number.items() if self._is_placed[at]}
+        numbers = {name: at for at, name in enumerate(self._elements.ids) if self._is_placed[at]}
 
         def find(name: str) -> None:
             if name and name not in numbers:

@@ -7,7 +7,15 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from confia.locale import _
-from confia.model.distribution.element_types import LINE_TYPES
+from confia.model.distribution.element_types import (
+    FUSE_TYPES,
+    INTERMEDIATE_BUS,
+    LINE_TYPES,
+    SOURCE,
+    TIE,
+    TRANSFORMER,
+    codes_where,
+)
 from confia.storage.reports import symbols
 from confia.storage.reports.diagram_layout import Layout
 from confia.storage.reports.folding import Symbol, flattened, folded, unfolded
@@ -21,16 +29,18 @@ MOST_UNFOLDED, MOST_IN_A_FEEDER, MOST_IN_ALL = 300, 600, 4000
 
 _WIDTH, _MARGIN, _ROW = 920, 76, 27
 _LETTERS, _NAMED = 10, 8
+_FUSES_AND_BUSES = (*FUSE_TYPES, INTERMEDIATE_BUS.code)
+_PLAIN_SWITCHES = codes_where(lambda each: each.can_be_opened and not each.clears_faults)
 # What is given up, in turn, until a feeder fits.
-_HIDDEN = ((), ("SF", "BI"), ("SF", "BI", "BO"))
+_HIDDEN = ((), _FUSES_AND_BUSES, _FUSES_AND_BUSES + _PLAIN_SWITCHES)
 
 Point = tuple[int, int]
 
 
 def feeder_diagram(elements: ElementValues, colouring: Colouring) -> Iterator[Element]:
     drawing = _Drawing(elements, colouring)
-    entries = symbols.type_entries(elements.types) + [symbols.site_entry()] * bool(elements.sites)
-    yield tag("p", *entries, class_="legend")
+    entries = symbols.type_entries(elements.types)
+    yield tag("p", *entries, symbols.site_entry() if elements.sites else None, class_="legend")
     if colouring.quantity == HOURS:
         yield tag("p", *symbols.colour_entries(colouring), class_="legend")
     if len(elements.ids) <= MOST_UNFOLDED:
@@ -49,11 +59,12 @@ def _feeders(elements: ElementValues, drawing: "_Drawing") -> Iterator[Element]:
     names, places = elements.feeders
     feeder: list[int] = places.tolist()
     echoes: dict[int, list[int]] = {}
-    parents = np.array(elements.parents)
+    parents = np.array(elements.tree.parents)
     for head in np.flatnonzero((parents >= 0) & (places[parents] != places)).tolist():
-        echoes.setdefault(elements.parents[head], []).append(head)
-    for tie in elements.of_type("ST").tolist():
-        for far_side in elements.links.get(tie, ()):
+        echoes.setdefault(elements.tree.parents[head], []).append(head)
+    ties = elements.of_type(TIE.code)
+    for tie in ties.tolist():
+        for far_side in elements.tree.links.get(tie, ()):
             echoes.setdefault(far_side, []).append(tie)
     with_sites = {feeder[at] for at in elements.sites}
     order = sorted(set(feeder), key=lambda place: (place not in with_sites, place < 0, place))
@@ -76,10 +87,10 @@ def _feeders(elements: ElementValues, drawing: "_Drawing") -> Iterator[Element]:
         else:
             room -= size
             types = ", ".join(_(TYPE_NAMES[type_]) for type_ in hidden if type_ in elements.types)
-            parts = [tag("p", _("Drawn as line: {types}.", types=types), class_="note")] * bool(types)
+            parts = [tag("p", _("Drawn as line: {types}.", types=types), class_="note")] if types else []
             parts.append(drawing.of(roots, title))
         far_ties = [at for side, others in echoes.items() if feeder[side] == place for at in others]
-        with_ties = np.union1d(members, np.intersect1d(far_ties, elements.of_type("ST")).astype(np.int64))
+        with_ties = np.union1d(members, np.intersect1d(far_ties, ties).astype(np.int64))
         about = tag("span", " " + elements.size_in_words(with_ties), class_="note")
         details = tag("details", tag("summary", title, about), *parts)
         if number < 2 or place in with_sites:
@@ -118,7 +129,10 @@ class _Drawing:
                 turn_y = y - _ROW // 2 if symbol in trunks else y
                 yield tag("path", d=f"M{from_x} {from_y}H{turn_x}V{turn_y}H{x}V{y}", class_="wire")
             others = (
-                other for at in symbol.members if at not in echoed for other in elements.links.get(at, ())
+                other
+                for at in symbol.members
+                if at not in echoed
+                for other in elements.tree.links.get(at, ())
             )
             for to_x, to_y in dict.fromkeys(drawn_at.get(other, (x, y)) for other in others):
                 if (to_x, to_y) != (x, y):
@@ -127,17 +141,17 @@ class _Drawing:
 
     def _main(self, symbol: Symbol) -> list[int]:
         """Its members, less the devices that are folded into it."""
-        types = LINE_TYPES if symbol.type in LINE_TYPES else (symbol.type,)
+        types = LINE_TYPES if symbol.type.is_line else (symbol.type.code,)
         return [at for at in symbol.members if self._elements.types[at] in types] or symbol.members
 
     def _label(self, symbol: Symbol) -> str:
         main = self._main(symbol)
-        is_length = self._is_folded and symbol.type in LINE_TYPES and main[0] not in self._elements.sites
+        is_length = self._is_folded and symbol.type.is_line and main[0] not in self._elements.sites
         if len(main) == 1 and not is_length:
             name = self._elements.ids[main[0]]
             # A utility's ids begin alike.
             return name if len(name) <= _LETTERS else "…" + name[1 - _LETTERS :]
-        if symbol.type == "TD":
+        if symbol.type is TRANSFORMER:
             return f"×{len(main)}"
         return f"{show_number(float(self._elements.columns[LENGTH][main].sum()), 2)} km"
 
@@ -145,8 +159,8 @@ class _Drawing:
         elements = self._elements
         names = ", ".join(shortened(elements.ids[at]) for at in main[:_NAMED])
         names += f" (+{len(main) - _NAMED})" if len(main) > _NAMED else ""
-        parts = [f"{names}: {_(TYPE_NAMES.get(symbol.type, symbol.type))}"]
-        if symbol.type == "TD":
+        parts = [f"{names}: {_(symbol.type.label)}"]
+        if symbol.type is TRANSFORMER:
             parts.append(f"{_(CUSTOMERS.label)}: {elements.columns[CUSTOMERS][main].sum():.0f}")
         if site := elements.sites.get(main[0]):
             parts.append(str(site))
@@ -155,9 +169,9 @@ class _Drawing:
     def _other_feeder(self, symbol: Symbol) -> str:
         """The one that a tie leads to, or that an echoed head begins."""
         (names, feeder), at = self._elements.feeders, symbol.members[0]
-        if symbol.parent is None or not (symbol.is_echo or symbol.type == "ST"):
+        if symbol.parent is None or not (symbol.is_echo or symbol.type is TIE):
             return ""
-        sides = (at, *self._elements.links.get(at, ()))
+        sides = (at, *self._elements.tree.links.get(at, ()))
         others = [
             feeder[side] for side in sides if feeder[side] not in (-1, feeder[symbol.parent.members[0]])
         ]
@@ -166,12 +180,12 @@ class _Drawing:
     def _group(self, symbol: Symbol, label: str, x: int, y: int, is_upright: bool) -> Element:
         main, hours = self._main(symbol), self._elements.columns[HOURS]
         worst = max(main, key=hours.__getitem__)
-        has_hours = symbol.type == "TD" and math.isfinite(hours[worst])
+        has_hours = symbol.type is TRANSFORMER and math.isfinite(hours[worst])
         shape = symbols.symbol(symbol.type, self._colours[self._levels[worst]] if has_hours else None)
-        name = tag("text", label, y=-10 if symbol.type == "SE" else -8, text_anchor="middle")
+        name = tag("text", label, y=-10 if symbol.type is SOURCE else -8, text_anchor="middle")
         beside = show_number(float(hours[worst]), 3) if has_hours else self._other_feeder(symbol)
         if is_upright:
-            shape.set("transform", "rotate(90)" * (symbol.type != "SE"))
+            shape.set("transform", "" if symbol.type is SOURCE else "rotate(90)")
             name = tag("text", label, x=-10, y=3, text_anchor="end")
         return tag(
             "g",

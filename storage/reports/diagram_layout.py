@@ -1,6 +1,5 @@
 """Where each symbol of a one-line diagram goes, so that it keeps to the width of a page."""
 
-from confia.model.distribution.element_types import LINE_TYPES
 from confia.storage.reports.folding import Symbol, flattened
 
 # A branch this short always runs across.
@@ -60,7 +59,7 @@ class Layout:
             branches = sorted(symbol.children, key=self._size.__getitem__)
             goes_on = branches and not self._fits(branches[-1], x + 1)
             for branch in branches[: -1 if goes_on else None]:
-                y = self._lowest[x] = self._branch(branch, x + 1, y + (symbol.type not in LINE_TYPES))
+                y = self._lowest[x] = self._branch(branch, x + 1, y if symbol.type.is_line else y + 1)
             if not goes_on:
                 return
             symbol, y = branches[-1], y + 1

@@ -2,8 +2,6 @@
 // Draws each map of the page on a canvas. Names are only ever set as text, never as markup.
 
 const INK = "#1c2733", SITE = "#14865c", TIE = "#7a3fb0", FONT = "system-ui, sans-serif";
-// A kind of device is drawn once no more than so many of it are in view.
-const MOST_IN_VIEW = { SE: 500, DA: 200, DB: 200, RC: 200, TS: 200, ST: 120 }, MOST_OTHERS = 50;
 const MOST_NAMED = 45, REACH_PX = 10, CLOSEST = 20000;
 
 class Network {
@@ -26,7 +24,7 @@ class Network {
       if (this.counts[e] > 1) this.paths.push(e);
       if (this.counts[e]) this.byKind[this.kind[e]].push(e);
     }
-    this.loads = this.byKind[this.kinds.findIndex(kind => kind.code === "TD")] ?? [];
+    this.loads = this.byKind[this.kinds.findIndex(kind => kind.isLoad)] ?? [];
     this.loads.sort((a, b) => this.customers[b] - this.customers[a]);
     this.mostCustomers = this.customers[this.loads[this.loads.length >> 6]] || 1;
     this.feederCentres = this.feeders.map(name => ({ name, x: 0, y: 0, count: 0 }));
@@ -95,12 +93,12 @@ class Painter {
     for (const e of network.sites.keys()) this.halo(e, "#b7ebd3", 17);
     this.lines(Math.max(1, 2.2 * size));
     this.links();
-    const kinds = network.kinds.map((kind, k) => [kind, kind.isLine || kind.code === "TD" ? [] : this.inView(network.byKind[k])]);
-    const drawn = kinds.filter(([kind, seen]) => seen.length <= (MOST_IN_VIEW[kind.code] ?? MOST_OTHERS));
-    const devices = isMain => drawn.filter(([kind]) => (kind.code in MOST_IN_VIEW) === isMain).reverse().flatMap(([, seen]) => seen);
+    const kinds = network.kinds.map((kind, k) => [kind, kind.isLine || kind.isLoad ? [] : this.inView(network.byKind[k])]);
+    const drawn = kinds.filter(([kind, seen]) => seen.length <= kind.mostInView);
+    const devices = isMain => drawn.filter(([kind]) => kind.isMain === isMain).reverse().flatMap(([, seen]) => seen);
     devices(false).forEach(e => this.device(e, 0.85));
     this.loads(loads, size);
-    devices(true).forEach(e => this.device(e, network.kindOf(e).code === "SE" ? Math.min(1.3, 2 * size) : Math.min(1, 0.85 * size)));
+    devices(true).forEach(e => this.device(e, network.kindOf(e).isSource ? Math.min(1.3, 2 * size) : Math.min(1, 0.85 * size)));
     for (const [e, site] of network.sites) this.site(e, site);
     const centres = network.feederCentres.filter(centre => centre.count && this.sees(this.pixel(centre.place)));
     if (network.feeders.length > 1 && centres.length <= MOST_NAMED) {
@@ -168,7 +166,7 @@ class Painter {
   }
 
   device(e, size) {
-    const { context, network } = this, kind = network.kindOf(e), isTie = kind.code === "ST";
+    const { context, network } = this, kind = network.kindOf(e), { isTie } = kind;
     kind.shape ??= new Path2D(kind.path);
     this.shown.add(e);
     context.save();

@@ -9,17 +9,26 @@ import orjson
 
 from confia.engine.arrays import Floats
 from confia.locale import _
-from confia.model.distribution.element_types import LINE_TYPES
+from confia.model.distribution.element_types import (
+    LINE_TYPES,
+    SOURCE,
+    SUBSTATION_TRANSFORMER,
+    TIE,
+    TRANSFORMER,
+    ElementType,
+    element_type,
+)
 from confia.storage.reports import symbols
 from confia.storage.reports.markup import picture, tag
 from confia.studies.presentation.colourings import NO_VALUE, Colouring
-from confia.studies.presentation.element_values import CUSTOMERS, HOURS, TYPE_NAMES, ElementValues
+from confia.studies.presentation.element_values import CUSTOMERS, HOURS, ElementValues
 from confia.studies.presentation.geography import Geography
 from confia.studies.presentation.wording import show_number, visible
 
 # The first view is so many whole units across, which is 1 cm in 100 km.
 _UNITS = 10_000_000
 _STILL_WIDTH, _WORST, _LISTED_SITES = 900, 5, 30
+_MOST_MINOR_IN_VIEW = 50
 
 
 def network_map(elements: ElementValues, geography: Geography, colourings: list[Colouring]) -> Element:
@@ -42,8 +51,8 @@ def network_map(elements: ElementValues, geography: Geography, colourings: list[
         class_="stage",
     )
     find = tag("input", type="search", placeholder=_("Find an element"), aria_label=_("Find an element"))
-    devices = symbols.type_entries(set(elements.types) - {"TD", *LINE_TYPES})
-    remarks = geography.remarks + [_("The coordinates give no scale.")] * (not geography.ground.unit_m)
+    devices = symbols.type_entries(set(elements.types) - {TRANSFORMER.code, *LINE_TYPES})
+    remarks = geography.remarks + ([] if geography.ground.unit_m else [_("The coordinates give no scale.")])
     how = _("Drag to move, scroll to zoom, and point at anything. Small devices appear as you come closer.")
     return tag(
         "div",
@@ -99,6 +108,29 @@ def _to_four_digits(values: Floats) -> Floats:
     return rounded
 
 
+def _kind(type_: ElementType) -> dict[str, Any]:
+    return {
+        "name": _(type_.label),
+        "path": type_.drawn_as.path,
+        "isSolid": type_.drawn_as.is_solid,
+        "isLine": type_.is_line,
+        "isLoad": type_ is TRANSFORMER,
+        "isSource": type_ is SOURCE,
+        "isTie": type_ is TIE,
+        "isMain": _most_in_view(type_) > _MOST_MINOR_IN_VIEW,
+        "mostInView": _most_in_view(type_),
+    }
+
+
+def _most_in_view(type_: ElementType) -> int:
+    """A type of device is drawn once no more than so many of it are in view."""
+    if type_ is SOURCE:
+        return 500
+    if (type_.clears_faults and type_.is_switchgear) or type_ is SUBSTATION_TRANSFORMER:
+        return 200
+    return 120 if type_ is TIE else _MOST_MINOR_IN_VIEW
+
+
 def _data(elements: ElementValues, geography: Geography, colourings: list[Colouring]) -> dict[str, Any]:
     """Lists by element. Points are whole numbers, y downwards, each as a step from the one before."""
     (low, high), (names, feeder) = geography.frame, elements.feeders
@@ -114,16 +146,7 @@ def _data(elements: ElementValues, geography: Geography, colourings: list[Colour
         "links": geography.links,
         "ids": list(map(visible, elements.ids)),
         "kind": [kinds[code] for code in elements.types],
-        "kinds": [
-            {
-                "code": code,
-                "name": _(TYPE_NAMES.get(code, code)),
-                "path": symbols.PATHS.get(code),
-                "isLine": code in LINE_TYPES,
-                "isSolid": code in symbols.SOLID,
-            }
-            for code in kinds
-        ],
+        "kinds": [_kind(element_type(code)) for code in kinds],
         "feeder": feeder,
         "feeders": list(map(visible, names)),
         "columns": [

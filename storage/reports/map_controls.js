@@ -95,8 +95,8 @@ class MapView {
     for (let e = 0; e < network.count; e++) {
       const distance = network.counts[e] ? network.distance(e, px, py) * this.camera.zoom : Infinity;
       if (distance > REACH_PX) continue;
-      const { code, isLine } = network.kindOf(e), isShown = this.painted.shown.has(e);
-      const layer = network.sites.has(e) ? 0 : isShown && code in MOST_IN_VIEW ? 1 : code === "TD" ? 2 : isShown ? 3 : isLine ? 600 : 1200;
+      const { isLine, isLoad, isMain } = network.kindOf(e), isShown = this.painted.shown.has(e);
+      const layer = network.sites.has(e) ? 0 : isShown && isMain ? 1 : isLoad ? 2 : isShown ? 3 : isLine ? 600 : 1200;
       near.push([distance + layer / 100, e]);
     }
     const found = near.sort((a, b) => a[0] - b[0]).map(([, e]) => e);
@@ -117,7 +117,7 @@ class MapView {
     const facts = document.createElement("dl"), site = network.sites.get(e), others = here.filter(other => other !== e);
     const fact = (label, value) => facts.append(textElement("dt", label), textElement("dd", value));
     if (network.feeder[e] >= 0) fact(network.words.feeder, network.feeders[network.feeder[e]]);
-    const isTie = network.kindOf(e).code === "ST";
+    const { isTie } = network.kindOf(e);
     for (const [, side] of isTie ? network.links.filter(([tie]) => tie === e) : []) {
       fact(network.words.farSide, [network.feeders[network.feeder[side]], network.ids[side]].filter(Boolean).join(", "));
     }

@@ -14,7 +14,7 @@ from confia.model.distribution.editing.circuit import (
 )
 from confia.model.distribution.editing.elements import Element, FreeNames, add_details, copy_rows, details_of
 from confia.model.distribution.editing.places import Places
-from confia.model.distribution.element_types import LINE_TYPES
+from confia.model.distribution.element_types import LINE_TYPES, TIE, TRANSFORMER
 from confia.model.distribution.planning import MEASURES
 from confia.model.distribution.tables import LINES, OVERRIDES, TOPOLOGY
 from confia.model.editing.editor import Editor
@@ -45,7 +45,7 @@ def insert_between(
     editor: Editor, name: str, type_: str, above: str, below: str, details: Mapping[str, str] | None = None
 ) -> int:
     """Returns the new element's row. `above` is empty if nothing feeds `below`."""
-    if type_ == "TD":
+    if type_ == TRANSFORMER.code:
         raise DataError(
             message("A TD feeds nothing, so it cannot go between two elements. Add it as a new row.")
         )
@@ -123,10 +123,10 @@ def take_out(editor: Editor, name: str) -> None:
     """Deletes an element and joins what it fed to what fed it."""
     with rewiring(editor, message("Taken out: {name}", name=name), name) as circuit:
         node, places = circuit[name], Places(editor)
-        feeders = [] if node.type == "ST" else feeders_of(node)
+        feeders = [] if node.type is TIE else feeders_of(node)
         for other in node.neighbours:
             joined = [] if other in feeders else feeders
-            circuit.reconnect(other, node, [f.id for f in (joined[:1] if other.type == "ST" else joined)])
+            circuit.reconnect(other, node, [f.id for f in (joined[:1] if other.type is TIE else joined)])
         places.take_out(node)
         editor.delete_row(TOPOLOGY, node.row)
         places.keep_system()

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from itertools import chain, repeat
+from itertools import repeat
 
 import numpy as np
 
@@ -10,19 +10,19 @@ from confia.engine.arrays import NONE, Flags, Floats, Ints
 from confia.engine.distribution.circuit import ANY, Components, Loads, Operation, Weather, Wiring
 from confia.engine.distribution.network import Network
 from confia.engine.distribution.topology.supply import Supply, trace_supply
+from confia.model.distribution.connections import connections_of
 from confia.model.distribution.element_types import (
     ELEMENT_TYPES,
     FUSE_TYPES,
     PROTECTIVE_TYPES,
     RECLOSING_TYPES,
-    SOURCE,
-    TIE,
 )
 from confia.model.distribution.tables import ANY_TIE
 from confia.model.validation import CheckedCase
 from confia.studies.distribution.limits.wires import asks_for_flows, line_limits
 from confia.studies.distribution.options import DEFAULT_CONDITIONS
 from confia.studies.distribution.pricing import prices
+from confia.studies.distribution.zones import wiring_from
 from confia.studies.options import Options
 
 RATE_COLUMNS = (
@@ -54,15 +54,7 @@ def is_of_type(data: CheckedCase, *codes: str) -> Flags:
 
 
 def wiring_of(data: CheckedCase) -> Wiring:
-    cells, single = data.texts("topology", "fed_by"), data.rows_named("topology", "fed_by")
-    # Most cells name one element, which validation has looked up already.
-    several = {row: cells[row].split() for row in np.flatnonzero(single == NONE).tolist()}
-    counts = np.ones(len(cells), np.intp)
-    counts[list(several)] = list(map(len, several.values()))
-    feeder, fed = np.repeat(single, counts), np.repeat(np.arange(len(cells)), counts)
-    feeder[feeder == NONE] = elements_named(data, chain.from_iterable(several.values()))
-    known = (feeder != NONE) & (feeder != fed)
-    return Wiring(feeder[known], fed[known], is_of_type(data, SOURCE.code), is_of_type(data, TIE.code))
+    return wiring_from(data, connections_of(data))
 
 
 def supply_of(data: CheckedCase) -> Supply:

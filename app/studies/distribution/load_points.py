@@ -8,19 +8,17 @@ import numpy as np
 from confia.engine.arrays import Ints, ratio
 from confia.engine.distribution.indices import LoadPoints, chance_to_outlast, group_indices, system_indices
 from confia.engine.distribution.reliability import reliability
-from confia.engine.distribution.topology.feeders import feeder_heads
 from confia.locale import Message, message
 from confia.model.validation import CheckedCase
 from confia.studies.distribution import quantities as q
 from confia.studies.distribution.arrays import (
-    components_of,
     elements_named,
-    is_of_type,
     loads_of,
     network_of,
     supply_of,
 )
 from confia.studies.distribution.pricing import unpriced
+from confia.studies.distribution.zones import heads_of
 from confia.studies.options import Options
 from confia.studies.results import Comparison, Result, ResultTable
 
@@ -28,10 +26,7 @@ from confia.studies.results import Comparison, Result, ResultTable
 def feeders_of(data: CheckedCase) -> tuple[list[str], Ints]:
     """The names of the feeders that have loads, and each load point's place among them."""
     ids, listed = data.texts("topology", "id"), elements_named(data, data.texts("feeders", "id"))
-    is_listed = np.zeros(len(ids), dtype=bool)
-    is_listed[listed] = True
-    protects = data.derived(components_of).protects
-    head = feeder_heads(data.derived(supply_of), is_listed, is_of_type(data, "DB"), protects)
+    head = heads_of(data, data.derived(supply_of))
     heads, place = np.unique(head[data.derived(loads_of).element], return_inverse=True)
     given = dict(zip(listed.tolist(), data.texts("feeders", "name"), strict=True))
     numbers: dict[str, int] = {}

@@ -1,18 +1,16 @@
 """A study's results element by element, for whatever draws its circuit."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import repeat
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from confia.engine.arrays import Floats, Ints, ratio
+from confia.engine.arrays import NONE, Floats, Ints, ratio
 from confia.locale import N_, _
-from confia.model.distribution.element_types import ELEMENT_TYPES, LINE_TYPES, PROTECTIVE_TYPES
+from confia.model.distribution.element_types import ELEMENT_TYPES, LINE_TYPES, TIE, TRANSFORMER
 from confia.model.fields import Quantity, to_number
-from confia.studies.presentation.circuit_tree import circuit_tree
+from confia.studies.distribution.zones import ZonedTree
 from confia.studies.results import Study
 
 TYPE_NAMES = {choice.code: choice.label for choice in ELEMENT_TYPES}
@@ -56,29 +54,23 @@ class Site:
 
 
 class ElementValues:
-    """The circuit as proposed. Elements are numbered depth first: all that one feeds comes right after it."""
+    """The circuit as proposed. Arrays are by element, as its tree numbers them."""
 
     def __init__(self, study: Study) -> None:
         self.case, added = study.as_proposed()
         self.result = study.result
-        tree, topology = circuit_tree(self.case), self.case.rows["topology"]
-        self.ids, self.types = ([topology[row][cell] for row in tree.rows] for cell in (0, 2))
-        self.number = {name: at for at, name in enumerate(self.ids)}
-        self.parents = tree.parents
-        self.links = {at: [self.number[name] for name in names] for at, names in tree.links.items()}
-        self._type_array = np.array(self.types)
+        self.tree = ZonedTree(self.case, self.result.options)
+        self.ids = self.tree.ids
+        # Their codes.
+        self.types = [each.code for each in self.tree.types]
         sites = {name: Site("add") for name in sorted(added)}
         for name, site in self.result.extra.get("sites", {}).items():
             sites[name] = Site(site["action"], site.get("step"))
         in_order = sorted(sites.items(), key=lambda pair: pair[1].step or 0)
-        self.sites = {self.number[name]: site for name, site in in_order if name in self.number}
+        self.sites = {self.tree.number_of(name): site for name, site in in_order if name in self.tree}
 
     def of_type(self, *types: str) -> Ints:
-        return np.flatnonzero(np.isin(self._type_array, types))
-
-    def numbers_of(self, names: Iterable[str]) -> Ints:
-        """-1 for a name that is no element's."""
-        return np.fromiter(map(self.number.get, names, repeat(-1)), dtype=np.int64)
+        return np.flatnonzero(self.tree.is_of_type(*types))
 
     def spread(self, numbers: Ints, values: ArrayLike) -> Floats:
         """By element, with NaN for the others."""
@@ -90,11 +82,11 @@ class ElementValues:
         found = self.result.shown_table(table)
         if found is None or column not in found.data:
             return np.full(len(self.ids), np.nan)
-        return self.spread(self.numbers_of(found.data[found.columns[0].key]), found.data[column])
+        return self.spread(self.tree.numbers_of(found.ids), found.data[column])
 
     def _from_case(self, table: str, column: str) -> Floats:
         return self.spread(
-            self.numbers_of(self.case.cells(table, "id")), as_numbers(self.case.cells(table, column))
+            self.tree.numbers_of(self.case.cells(table, "id")), as_numbers(self.case.cells(table, column))
         )
 
     @cached_property
@@ -103,29 +95,15 @@ class ElementValues:
 
     @cached_property
     def load_points(self) -> Ints:
-        return self.of_type("TD")
+        return self.of_type(TRANSFORMER.code)
 
     @cached_property
-    def ends(self) -> Ints:
-        """The number after the last element that each one feeds."""
-        ends = list(range(1, len(self.ids) + 1))
-        for at in reversed(range(len(ends))):
-            if (parent := self.parents[at]) >= 0 and ends[at] > ends[parent]:
-                ends[parent] = ends[at]
-        return np.array(ends, dtype=np.int64)
-
-    def zones(self) -> list[int]:
-        """The device or source that trips for a fault in each element."""
-        zones: list[int] = []
-        for at, parent in enumerate(self.parents):
-            zones.append(
-                at if parent < 0 else parent if self.types[parent] in PROTECTIVE_TYPES else zones[parent]
-            )
-        return zones
+    def _ends(self) -> Ints:
+        return np.array(self.tree.ends, dtype=np.intp)
 
     def _sum_below(self, values: Floats) -> Floats:
         running = np.concatenate([[0], np.cumsum(np.nan_to_num(values))])
-        sums: Floats = running[self.ends] - running[:-1]
+        sums: Floats = running[self._ends] - running[:-1]
         return sums
 
     def _mean_below(self, values: Floats, customers: Floats) -> Floats:
@@ -149,21 +127,36 @@ class ElementValues:
 
     @cached_property
     def feeders(self) -> tuple[list[str], Ints]:
-        """Their names, worst first, and each element's place among them: -1 if it supplies several."""
+        """Their names, worst first, and each element's place among them: -1 if it is on none."""
         table, ranked = self.result.shown_table("load_points"), self.result.shown_table("feeders")
         if table is None or "feeder" not in table.data:
             return [], np.full(len(self.ids), -1)
-        worst_first = [ranked.row(at)[0] for at in ranked.ranking()] if ranked else []
+        worst_first = [ranked.ids[at] for at in ranked.ranking()] if ranked else []
         place = {name: at for at, name in enumerate(dict.fromkeys([*worst_first, *table.data["feeder"]]))}
-        own = self.spread(self.numbers_of(table.data["id"]), [place[name] for name in table.data["feeder"]])
-        loads = np.flatnonzero(np.isfinite(own))
-        of_load = np.append(own[loads], -1).astype(np.int64)
-        changes = np.cumsum(np.diff(of_load, prepend=-1) != 0)
-        first, end = np.searchsorted(loads, np.arange(len(own))), np.searchsorted(loads, self.ends)
-        feeder = np.where(changes[first] == changes[end - 1], of_load[first], -1)
-        for at in np.flatnonzero(first == end).tolist():
-            feeder[at] = feeder[self.parents[at]] if self.parents[at] >= 0 else -1
-        return list(place), feeder
+        heads = self.tree.heads
+        # The last entry is for NONE.
+        of_head = np.full(len(heads) + 1, NONE)
+        of_head[heads[self.tree.numbers_of(table.ids)]] = [place[name] for name in table.data["feeder"]]
+        of_head[NONE] = NONE
+        return list(place), self._with_own_supply(of_head[heads])
+
+    def _with_own_supply(self, feeder: Ints) -> Ints:
+        """What supplies one feeder alone, such as its own source, is drawn with it. So are its bare ends."""
+        parents, outside = np.array(self.tree.parents, dtype=np.intp), np.flatnonzero(feeder == NONE).tolist()
+        supplied: dict[int, set[int]] = {element: set() for element in outside}
+        for head in np.flatnonzero((parents != NONE) & (feeder != NONE) & (feeder[parents] == NONE)).tolist():
+            supplied[self.tree.parents[head]].update(feeder[head : self.tree.ends[head]].tolist())
+        for element in reversed(outside):
+            supplied[element].discard(NONE)
+            if (parent := self.tree.parents[element]) in supplied:
+                supplied[parent] |= supplied[element]
+        drawn_with = feeder.copy()
+        for element in outside:
+            if len(supplied[element]) == 1:
+                (drawn_with[element],) = supplied[element]
+            elif not supplied[element] and (parent := self.tree.parents[element]) != NONE:
+                drawn_with[element] = drawn_with[parent]
+        return drawn_with
 
     def worst_served(self, among: Ints) -> list[int]:
         """These load points, the longest without supply first; those without customers come last."""
@@ -173,11 +166,11 @@ class ElementValues:
 
     def size_in_words(self, members: Ints) -> str:
         """Of a feeder, or the whole network."""
-        types = self._type_array[members]
+        loads, ties = (members[self.tree.is_of_type(each.code)[members]] for each in (TRANSFORMER, TIE))
         return _(
             "Customers: {customers:.0f} · Load points: {points} · Line: {km:.1f} km · Ties: {ties}",
-            customers=self.columns[CUSTOMERS][members[types == "TD"]].sum(),
-            points=(types == "TD").sum(),
+            customers=self.columns[CUSTOMERS][loads].sum(),
+            points=len(loads),
             km=np.nansum(self.columns[LENGTH][members]),
-            ties=(types == "ST").sum(),
+            ties=len(ties),
         )

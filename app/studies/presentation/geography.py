@@ -101,7 +101,7 @@ def _output_points(parents: list[int], own: list[int], first: list[int]) -> list
 
 def geography_of(elements: ElementValues) -> Geography | None:
     case, count = elements.case, len(elements.ids)
-    listed = elements.numbers_of(case.cells("coordinates", "id"))
+    listed = elements.tree.numbers_of(case.cells("coordinates", "id"))
     given = np.column_stack([elements.spread(listed, as_numbers(case.cells("coordinates", k))) for k in "xy"])
     is_given = np.isfinite(given.sum(axis=1))
     if not is_given.any():
@@ -113,10 +113,10 @@ def geography_of(elements: ElementValues) -> Geography | None:
     bend_counts[list(bent)] = [len(numbers) // 2 for numbers in bent.values()]
     known = np.vstack([given, np.reshape([n for numbers in bent.values() for n in numbers], (-1, 2))])
 
-    own, parents = np.where(is_given, np.arange(count), -1), np.array(elements.parents)
+    own, parents = np.where(is_given, np.arange(count), -1), np.array(elements.tree.parents)
     first_bend = count + np.cumsum(bend_counts) - bend_counts
     first = np.where(bend_counts > 0, first_bend, own)
-    outputs = np.array(_output_points(elements.parents, own.tolist(), first.tolist()))
+    outputs = np.array(_output_points(elements.tree.parents, own.tolist(), first.tolist()))
     inputs = np.where(parents >= 0, outputs[parents], first)
 
     sizes = np.where(outputs >= 0, bend_counts + 2, 0)
@@ -127,7 +127,7 @@ def geography_of(elements: ElementValues) -> Geography | None:
     is_new = (step == 0) | (points != np.roll(points, 1, axis=0)).any(axis=1)
     points, counts = points[is_new], np.bincount(owners[is_new], minlength=count)
 
-    pairs = [(at, other) for at, others in elements.links.items() for other in others]
+    pairs = [(at, other) for at, others in elements.tree.links.items() for other in others]
     links = np.array(pairs, dtype=np.int64).reshape(-1, 2)
     crs = next(filter(None, case.cells("coordinates", "crs")), "")
     ground = ground_of(crs, points, *_segments(counts), elements.columns[LENGTH])

@@ -10,7 +10,6 @@ from confia.model.problems import OptionError
 from confia.storage.formats import write_case
 from confia.storage.reports import write_report
 from confia.studies.compare import compare
-from confia.studies.presentation import circuit_tree
 from confia.studies.presentation.colourings import colourings
 from confia.studies.presentation.element_values import CAUSED, CUSTOMERS, HOURS, ElementValues
 from confia.studies.presentation.geography import geography_of
@@ -61,23 +60,11 @@ def test_a_feeders_head_has_its_indices():
     elements = ElementValues(study)
     names, feeder = elements.feeders
     for name, indices in study.result["feeders"].items():
-        head = elements.number[name]
+        head = elements.tree.number_of(name)
         assert elements.columns[HOURS][head] == pytest.approx(indices["saidi"])
         assert elements.columns[CUSTOMERS][head] == indices["customers"]
         caused = np.nansum(elements.columns[CAUSED][feeder == names.index(name)])
         assert caused == pytest.approx(indices["saidi"] * indices["customers"])
-
-
-def test_a_radial_network_is_outlined_as_any_other():
-    case = study_of(town(3, 100)).case
-    rows = case.rows["topology"]
-
-    def neighbours(tree):
-        names = [rows[row][0] for row in tree.rows]
-        above = [names[parent] if parent >= 0 else "" for parent in tree.parents]
-        return {name: {above[at], *tree.links.get(at, ())} for at, name in enumerate(names)}
-
-    assert neighbours(circuit_tree._radial(case)) == neighbours(circuit_tree._outlined(case))
 
 
 def test_each_value_has_the_colour_that_the_legend_gives_it():

@@ -4,7 +4,8 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 from confia.locale import Message, message
-from confia.model.distribution.outline import Node, is_turned_round, outline, upstream, walk
+from confia.model.distribution.circuit_tree import CircuitTree, Node
+from confia.model.distribution.element_types import TIE, TRANSFORMER
 from confia.model.distribution.tables import TOPOLOGY
 from confia.model.editing.editor import Editor
 from confia.model.editing.names import check_spelling
@@ -30,9 +31,9 @@ def feeders_of(node: Node) -> list[Node]:
     """Its parent and any supply in parallel: not its ties, nor its reverse entries."""
     parallel = (
         other
-        for other in node.lists
-        if other.id in node.links and other.zone and "ST" not in (node.type, other.type)
-        if node not in other.lists and node not in upstream(other)
+        for other in node.links
+        if other.is_supplied and TIE not in (node.type, other.type)
+        if node not in other.lists and node not in other.route_to_source()
     )
     return [node.parent, *parallel] if node.parent else []
 
@@ -41,22 +42,18 @@ class Circuit:
     """The tree stays as it was made, so connections are changed before any row is inserted or deleted."""
 
     def __init__(self, editor: Editor) -> None:
-        self.editor = editor
-        self._read()
-
-    def _read(self) -> None:
-        self.nodes = {node.id: node for node in walk(outline(self.editor.case))}
+        self.editor, self.tree = editor, CircuitTree(editor.case)
 
     def __getitem__(self, name: str) -> Node:
         element_row(self.editor, name)
-        return self.nodes[name]
+        return self.tree.node(name)
 
     def relist(self, node: Node, without: Iterable[str] = (), adding: Iterable[str] = ()) -> None:
         """Changes what an element receives power from. New names take the place of the first old one."""
         row, dropped = self.editor.case.rows["topology"][node.row], set(without)
-        names = TOPOLOGY.cell(row, "fed_by").split()
-        at = next((at for at, name in enumerate(names) if name in dropped), len(names))
-        names = [*names[:at], *adding, *(name for name in names[at:] if name not in dropped)]
+        old = TOPOLOGY.cell(row, "fed_by").split()
+        at = next((at for at, name in enumerate(old) if name in dropped), len(old))
+        names = [*old[:at], *adding, *(name for name in old[at:] if name not in dropped)]
         listed = " ".join(name for name in dict.fromkeys(names) if name != node.id)
         self.editor.put("topology", node.row, row, TOPOLOGY.with_cells(row, fed_by=listed))
 
@@ -67,25 +64,25 @@ class Circuit:
 
     def straighten(self) -> None:
         """Makes every supplied element list what feeds it. The circuit stays the same."""
-        for node in filter(_is_written_backwards, self.nodes.values()):
+        for node in filter(_is_written_backwards, self.tree.nodes()):
             assert node.parent and node.reached_from
             self.reconnect(node, node.reached_from, [node.parent.id])
-            if is_turned_round(node):
+            if node.is_turned_round:
                 # Its sides change places, for the connections outside the tree too.
                 for other in node.neighbours:
-                    if other is node.reached_from or other.reached_from is node:
+                    if other == node.reached_from or other.reached_from == node:
                         continue
-                    beyond = other.type != "ST" and node not in other.lists
+                    beyond = other.type is not TIE and node not in other.lists
                     self.reconnect(other, node, [node.id if beyond else node.parent.id])
-        self._read()
+        self.tree = CircuitTree(self.editor.case)
 
 
 def _is_written_backwards(node: Node) -> bool:
-    if not (node.parent and node.zone):
+    if not (node.is_supplied and (parent := node.parent)):
         return False
-    if node.reached_from is not node.parent or is_turned_round(node):
+    if node.reached_from != parent or node.is_turned_round:
         return True
-    return node.type != "ST" and node.parent not in node.lists
+    return node.type is not TIE and parent not in node.lists
 
 
 @contextmanager
@@ -93,18 +90,18 @@ def rewiring(editor: Editor, label: Message, *names: str) -> Iterator[Circuit]:
     """One step, in which the connections that lead to these elements, and from them, run with the power."""
     with editor.step(label):
         circuit = Circuit(editor)
-        near = (n for name in names for n in (*upstream(circuit[name]), *circuit[name].neighbours))
+        near = (n for name in names for n in (*circuit[name].route_to_source(), *circuit[name].neighbours))
         if any(map(_is_written_backwards, near)):
             circuit.straighten()
         yield circuit
 
 
 def require_output(node: Node) -> None:
-    if node.type == "TD":
+    if node.type is TRANSFORMER:
         raise DataError(
             message(
                 "{value} is a TD, which feeds nothing. Name the element that feeds {value}.", value=node.id
             )
         )
-    if node.type == "ST":
+    if node.type is TIE:
         raise DataError(message("{name} is an open tie. Name an element on one of its sides.", name=node.id))

@@ -1,12 +1,12 @@
 """An element whole: its row of the topology, with its length, time or load."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import count
+from itertools import chain, count
 from typing import NamedTuple
 
 from confia.locale import message
+from confia.model.distribution.circuit_tree import Node
 from confia.model.distribution.editing.circuit import Circuit, element_row
-from confia.model.distribution.outline import Node, upstream, walk
 from confia.model.distribution.tables import (
     ANY_TIE,
     FAILURE_RATES,
@@ -79,8 +79,9 @@ def neighbours_cells(editor: Editor, spec: TableSpec, near: Node | None) -> dict
     """The conductor of the nearest line; the tie and sector of the nearest load, or else any tie."""
     rows, searched = editor.lookup(spec.key, "id"), None
     keys = _SHARED_WITH_NEIGHBOURS.get(spec.key, ())
-    for above in upstream(near) if keys else ():
-        for node in (above, *walk([child for child in above.children if child is not searched])):
+    for above in near.route_to_source() if near and keys else ():
+        branches = (child.all_below() for child in above.children if child != searched)
+        for node in chain([above], *branches):
             if row := rows.get((node.id,)):
                 return {key: spec.cell(row, key) for key in keys}
         searched = above
@@ -112,8 +113,8 @@ def add_with_details(editor: Editor, row: Row, details: Mapping[str, str], like_
     cells = TOPOLOGY.by_column(row)
     near, spec, feeders = None, DETAILS[cells["type"]], cells["fed_by"].split()
     has_any = spec is TRANSFORMERS or (spec is LINES and any(editor.case.cells(LINES.key, "conductor")))
-    if like_neighbours and feeders and has_any:
-        near = Circuit(editor).nodes.get(feeders[0])
+    if like_neighbours and feeders and has_any and (feeders[0],) in editor.lookup("topology", "id"):
+        near = Circuit(editor)[feeders[0]]
     with editor.step():
         position = editor.add_row(TOPOLOGY, row)
         add_details(editor, cells["id"], Element(cells["type"], details), near)

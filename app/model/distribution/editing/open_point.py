@@ -3,10 +3,11 @@
 from itertools import takewhile
 
 from confia.locale import message
+from confia.model.distribution.circuit_tree import Node
 from confia.model.distribution.editing.circuit import Circuit, element_row, rewiring
 from confia.model.distribution.editing.elements import copy_rows
 from confia.model.distribution.editing.places import Places
-from confia.model.distribution.outline import Node, is_turned_round, upstream
+from confia.model.distribution.element_types import DISCONNECT_SWITCH, TIE
 from confia.model.distribution.tables import SWITCHES, TOPOLOGY, TRANSFORMERS
 from confia.model.editing.editor import Editor
 from confia.model.problems import DataError
@@ -14,21 +15,22 @@ from confia.model.problems import DataError
 
 def _sides(tie: Node) -> dict[Node, list[Node]]:
     """By the element on the tie's other side: the route from each end, up to where the two meet."""
-    touched = (node for node in tie.neighbours if node.zone and node.type != "ST")
-    ends = [node.parent if node.parent and is_turned_round(node) else node for node in touched]
-    if tie.type != "ST" or len(ends) != 2:
+    touched = (node for node in tie.neighbours if node.is_supplied and node.type is not TIE)
+    ends = [node.parent if node.parent and node.is_turned_round else node for node in touched]
+    if tie.type is not TIE or len(ends) != 2:
         raise DataError(
             message("{name} is no tie between two supplied parts of this circuit. Name one.", name=tie.id)
         )
-    shared = set(upstream(ends[0])) & set(upstream(ends[1]))
-    routes = [list(takewhile(lambda node: node not in shared, upstream(end))) for end in ends]
+    whole = [list(end.route_to_source()) for end in ends]
+    shared = set(whole[0]) & set(whole[1])
+    routes = [list(takewhile(lambda node: node not in shared, route)) for route in whole]
     return dict(zip(ends[::-1], routes, strict=True))
 
 
 def switches_for(editor: Editor, tie: str) -> list[str]:
     """Those that can be opened in its place."""
     sides = _sides(Circuit(editor)[tie])
-    if switches := [node.id for route in sides.values() for node in route if node.type == "BO"]:
+    if switches := [node.id for route in sides.values() for node in route if node.type is DISCONNECT_SWITCH]:
         return switches
     raise DataError(message("The loop that {name} closes has no BO to open. Insert one first.", name=tie))
 
@@ -54,7 +56,7 @@ def move_open_point(editor: Editor, tie: str, switch: str) -> None:
         for feeder, node in zip([closed, *path], path, strict=False):
             # The old output of each is where the output of its new feeder now is.
             for other in node.neighbours:
-                if other not in (feeder, node.parent) and (node in other.lists or other.type == "ST"):
+                if other not in (feeder, node.parent) and (node in other.lists or other.type is TIE):
                     circuit.reconnect(other, node, [feeder.id])
             circuit.reconnect(node, feeder, [feeder.id])
         if opened.parent:
@@ -64,7 +66,9 @@ def move_open_point(editor: Editor, tie: str, switch: str) -> None:
 
 def _swap_roles(editor: Editor, closed: Node, opened: Node) -> None:
     editor.rename_in(TRANSFORMERS, TRANSFORMERS.column("transfer"), {closed.id: [opened.id]})
-    editor.set_cells(TOPOLOGY, TOPOLOGY.column("type"), {closed.row: "BO", opened.row: "ST"})
+    editor.set_cells(
+        TOPOLOGY, TOPOLOGY.column("type"), {closed.row: DISCONNECT_SWITCH.code, opened.row: TIE.code}
+    )
     capacity = SWITCHES.cell(editor.lookup(SWITCHES.key, "id")[closed.id,], "capacity_kva")
     copy_rows(editor, SWITCHES, closed.id, closed.id, capacity_kva="")
     copy_rows(editor, SWITCHES, opened.id, opened.id, capacity_kva=capacity)

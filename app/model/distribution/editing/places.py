@@ -4,8 +4,8 @@ import math
 from collections.abc import Mapping, Sequence
 from itertools import accumulate
 
+from confia.model.distribution.circuit_tree import Node
 from confia.model.distribution.editing.elements import set_rows
-from confia.model.distribution.outline import Node, upstream
 from confia.model.distribution.tables import COORDINATES
 from confia.model.editing.editor import Editor
 from confia.model.fields import number_text, to_number
@@ -38,7 +38,7 @@ class Places:
         return [*_points(cells["via"]), *output] if output else []
 
     def _output(self, node: Node | None) -> Point | None:
-        routes = map(self._route, upstream(node) if self._rows else ())
+        routes = map(self._route, node.route_to_source() if node and self._rows else ())
         return next((route[-1] for route in routes if route), None)
 
     def _row(self, name: str, route: Sequence[Point]) -> Row | None:

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from confia.engine.arrays import NONE, Floats, Ints
-from confia.engine.distribution.topology.feeders import feeder_heads
 from confia.model.validation import CheckedCase
-from confia.studies.distribution.arrays import components_of, elements_named, is_of_type, loads_of, supply_of
+from confia.studies.distribution.arrays import loads_of, supply_of
 from confia.studies.distribution.load_points import feeders_of
+from confia.studies.distribution.zones import heads_of
 from confia.studies.presentation.fixed_width import shortened
 
 
@@ -31,10 +31,7 @@ class Feeders:
 
 def circuit_feeders(data: CheckedCase) -> Feeders:
     (names, of_load), loads = data.derived(feeders_of), data.derived(loads_of)
-    is_listed = np.zeros(data.count("topology"), dtype=bool)
-    is_listed[elements_named(data, data.texts("feeders", "id"))] = True
-    protects = data.derived(components_of).protects
-    head = feeder_heads(data.derived(supply_of), is_listed, is_of_type(data, "DB"), protects)
+    head = heads_of(data, data.derived(supply_of))
     of_head = np.full(len(head), NONE)
     of_head[head[loads.element]] = of_load
     return Feeders(names, np.bincount(of_load, loads.customers).astype(float), of_load, of_head[head], head)

@@ -7,17 +7,19 @@ import pytest
 
 import confia
 from confia.model.distribution import splicing
+from confia.model.distribution.circuit_tree import CircuitTree
 from confia.model.distribution.editing import laterals, open_point
 from confia.model.distribution.editing.circuit import Circuit
 from confia.model.distribution.editing.elements import Element, scale_rates
-from confia.model.distribution.element_types import LINE_TYPES
-from confia.model.distribution.outline import outline, walk
+from confia.model.distribution.element_types import TIE, TRANSFORMER
 from confia.model.distribution.tables import COORDINATES, TOPOLOGY
 from confia.model.editing.editor import Editor
 from confia.model.problems import DataError
 from confia.studies import runner
 from confia.studies.distribution.arrays import supply_of
+from confia.studies.distribution.zones import ZonedTree
 from tests import reference
+from tests.app.model.distribution import circuits
 from tests.app.studies.distribution.rule.circuits import RADIAL, random_circuit
 from tests.app.studies.distribution.variants import as_case
 
@@ -34,7 +36,8 @@ def hours(case):
 
 
 def zones_of(case):
-    return {node.id: node.zone for node in walk(outline(case)) if node.type != "ST"}
+    tree = ZonedTree(case)
+    return {node.id: tree.zone_of(node.number) for node in tree.nodes() if node.type is not TIE}
 
 
 def written_any_way(seed, **features):
@@ -42,8 +45,8 @@ def written_any_way(seed, **features):
     case, pick = as_case(random_circuit(seed, **RADIAL | features)), random.Random(seed)
     editor = editor_of(case)
     circuit = Circuit(editor)
-    for node in circuit.nodes.values():
-        if node.parent and node.zone and node.type not in ("TD", "ST") and pick.random() < 0.2:
+    for node in circuit.tree.nodes():
+        if node.parent and node.is_supplied and node.type not in (TRANSFORMER, TIE) and pick.random() < 0.2:
             before = len(runner.check(case).errors)
             with editor.step():
                 circuit.reconnect(node.parent, node, [node.id])
@@ -53,9 +56,9 @@ def written_any_way(seed, **features):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-def test_the_outline_supplies_what_the_engine_does_and_straightening_changes_nothing(seed):
+def test_the_tree_supplies_what_the_engine_does_and_straightening_changes_nothing(seed):
     case, editor, _ = written_any_way(seed)
-    supplied = {node.row for node in walk(outline(case)) if node.zone and node.type != "ST"}
+    supplied = {node.row for node in CircuitTree(case).nodes() if node.is_supplied and node.type is not TIE}
     assert supplied == set(supply_of(runner.check(case)).is_normal.nonzero()[0])
     before, zones = hours(case), zones_of(case)
     Circuit(editor).straighten()
@@ -67,7 +70,7 @@ def test_the_outline_supplies_what_the_engine_does_and_straightening_changes_not
 def test_a_split_line_keeps_its_length_and_every_result(seed):
     case, editor, pick = written_any_way(seed)
     before = hours(case)
-    for name in [n.id for n in walk(outline(case)) if n.zone and n.type in LINE_TYPES][:3]:
+    for name in [n.id for n in CircuitTree(case).nodes() if n.is_supplied and n.type.is_line][:3]:
         length = splicing.length_of(editor, name)
         new = splicing.split(editor, name, length * pick.randint(1, 9) / 10)
         assert splicing.length_of(editor, name) + splicing.length_of(editor, new) == length
@@ -78,10 +81,10 @@ def test_a_split_line_keeps_its_length_and_every_result(seed):
 def test_a_lateral_copied_beside_itself_fares_alike_and_deleting_it_leaves_no_trace(seed):
     case, editor, pick = written_any_way(seed, named_ties=False, any_ties=False, failing_ties=False)
     before = hours(case)
-    heads = [n for n in walk(outline(case)) if n.parent and n.zone and n.type != "ST"]
+    heads = [n for n in CircuitTree(case).nodes() if n.parent and n.is_supplied and n.type is not TIE]
     head = pick.choice(heads)
     Circuit(editor).straighten()
-    originals = [n.id for n in walk([Circuit(editor)[head.id]]) if n.type != "ST"]
+    originals = [n.id for n in Circuit(editor)[head.id].all_below() if n.type is not TIE]
     copies = laterals.copy(editor, head.id, head.parent.id)
     after = hours(case)
     assert [after.get(name) for name in copies] == pytest.approx([after.get(name) for name in originals])
@@ -101,7 +104,7 @@ def test_an_open_point_moved_and_moved_back_changes_nothing():
             except DataError:
                 continue
             open_point.move_open_point(editor, tie, switch)
-            assert all(node.zone for node in walk(outline(case)))
+            assert all(node.is_supplied for node in CircuitTree(case).nodes())
             open_point.move_open_point(editor, switch, tie)
             assert hours(case) == pytest.approx(before), seed
             moved += 1
@@ -109,8 +112,7 @@ def test_an_open_point_moved_and_moved_back_changes_nothing():
 
 
 def typed(*lines, lengths=(), places=()):
-    topology = [{"id": w[0], "fed_by": " ".join(w[1:-1]), "type": w[-1]} for w in map(str.split, lines)]
-    case = reference.make_case("distribution", topology=topology)
+    case = circuits.typed(*lines)
     case.rows["lines"] += lengths
     case.rows["coordinates"] += [
         COORDINATES.row(**dict(zip(COORDINATES.keys, p, strict=False))) for p in places
@@ -172,17 +174,6 @@ def test_a_deleted_lateral_takes_its_tie_along():
     case, editor = typed("1 SE", "2 1 LA", "3 1 LA", "4 2 3 ST")
     laterals.delete_whole(editor, "3")
     assert list(listing(case)) == ["1", "2"]
-
-
-@pytest.mark.parametrize("seed", range(10))
-def test_a_feeder_holds_the_loads_that_results_give_it(seed):
-    case, editor, _ = written_any_way(seed)
-    points = confia.run(case).shown_table("load_points").data
-    feeders = dict(zip(points["id"], points["feeder"], strict=True))
-    for name, head in feeders.items():
-        found = laterals.feeder(editor, name)
-        assert found[0] == head
-        assert set(found) & set(feeders) == {load for load in feeders if feeders[load] == head}
 
 
 def test_scaling_every_rate_scales_the_indices():
