@@ -80,7 +80,7 @@ def _properties(elements: ElementValues, colouring: Colouring) -> dict[str, list
         "id": ids,
         "type": elements.types,
         "feeder": [names[at] or None for at in feeder.tolist()],
-        "zone": [ids[at] for at in elements.zones()],
+        "zone": [visible(zone) or None for zone in elements.tree.zones],
         **{quantity.key: plain(values) for quantity, values in elements.columns.items()},
     }
     columns[CUSTOMERS.key] = list(map(round, columns[CUSTOMERS.key]))
