@@ -136,13 +136,12 @@ class TableSpec:
     def by_column(self, row: Row) -> dict[str, str]:
         return dict(zip(self.keys, row, strict=True))
 
-    def with_cell(self, row: Row, key: str, text: str) -> Row:
-        at = self.position(key)
-        return (*row[:at], text, *row[at + 1 :])
-
     def with_cells(self, row: Row, /, **cells: str) -> Row:
         """A copy of the row with these cells changed, and all the others kept."""
-        return self.row(**self.by_column(row) | cells)
+        changed = list(row)
+        for key, text in cells.items():
+            changed[self.position(key)] = text
+        return tuple(changed)
 
     @cached_property
     def identity(self) -> Callable[[Row], object]:

@@ -171,7 +171,7 @@ class Node(NamedTuple):
 
     @property
     def row(self) -> int:
-        return int(self.tree.rows[self.number])
+        return self.tree.rows.item(self.number)
 
     @property
     def is_supplied(self) -> bool:
@@ -225,7 +225,7 @@ class Node(NamedTuple):
         return (Node(self.tree, number) for number in numbers)
 
     def _in_rows(self, rows: list[int]) -> list["Node"]:
-        return [Node(self.tree, int(self.tree.number_of_row[row])) for row in rows]
+        return [Node(self.tree, self.tree.number_of_row.item(row)) for row in rows]
 
     def _in_row(self, row: int) -> "Node | None":
-        return None if row == NO_ELEMENT else Node(self.tree, int(self.tree.number_of_row[row]))
+        return None if row == NO_ELEMENT else Node(self.tree, self.tree.number_of_row.item(row))

@@ -60,7 +60,7 @@ class Editor(History):
                 old, new = spec.cell(before, column.key), column.clean(text)
                 if new == old:
                     continue
-                after = spec.with_cell(before, column.key, new)
+                after = spec.with_cells(before, **{column.key: new})
                 faults = list(self._cell_faults(spec, column, after))
                 if column.key in spec.unique and (twin := self._twin(spec, after)):
                     faults.append(duplicate_fault(spec.name_of(after), rows.index(twin)))
@@ -120,7 +120,8 @@ class Editor(History):
             row = self.case.rows[spec.key][position]
             named = named_in(column, spec.cell(row, column.key))
             names = [part for name in named for part in new.get(name, [name])]
-            self.put(spec.key, position, row, spec.with_cell(row, column.key, " ".join(dict.fromkeys(names))))
+            cell = " ".join(dict.fromkeys(names))
+            self.put(spec.key, position, row, spec.with_cells(row, **{column.key: cell}))
 
     def _twin(self, spec: TableSpec, row: Row) -> Row | None:
         key = tuple(spec.cell(row, column) for column in spec.unique)

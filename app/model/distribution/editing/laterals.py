@@ -71,7 +71,8 @@ def delete_whole(editor: Editor, name: str) -> None:
     """Its ties go too: left with one side, a tie would lead to an outside supply."""
     with editor.step() as step, rewiring(editor, message("Deleted: {name}", name=name), name) as circuit:
         nodes = set(circuit[name].all_below())
-        nodes |= {other for node in nodes for other in node.neighbours if other.type is TIE}
+        ties = (node for node in circuit.tree.nodes() if node.type is TIE)
+        nodes |= {tie for tie in ties if not nodes.isdisjoint(tie.neighbours)}
         _delete(circuit, nodes)
         step.label = message("Deleted from {name} on. Elements: {count}", name=name, count=len(nodes))
 
@@ -113,9 +114,13 @@ def _delete(circuit: Circuit, nodes: set[Node], further_rows: Collection[int] = 
     positions = {node.row for node in nodes}.union(further_rows)
     # A name that a second row also has stays in use.
     staying = {TOPOLOGY.id_of(row) for at, row in enumerate(rows) if at not in positions}
-    for node in sorted(nodes, key=lambda node: node.row):
-        for other in node.listed_by:
-            if other not in nodes and node.id not in staying:
-                circuit.relist(other, [node.id])
+    connections = circuit.tree.connections
+    for feeder, fed in zip(connections.feeder.tolist(), connections.fed.tolist(), strict=True):
+        if (
+            feeder in positions
+            and fed not in positions
+            and (name := TOPOLOGY.id_of(rows[feeder])) not in staying
+        ):
+            circuit.relist(circuit[TOPOLOGY.id_of(rows[fed])], [name])
     editor.delete_rows(TOPOLOGY, positions)
     places.keep_system()

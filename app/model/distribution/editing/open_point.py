@@ -29,24 +29,34 @@ def _sides(tie: Node) -> dict[Node, list[Node]]:
 
 def switches_for(editor: Editor, tie: str) -> list[str]:
     """Those that can be opened in its place."""
-    sides = _sides(Circuit(editor)[tie])
+    return _switches_round(Circuit(editor)[tie])
+
+
+def _switches_round(tie: Node) -> list[str]:
+    sides = _sides(tie)
     if switches := [node.id for route in sides.values() for node in route if node.type is DISCONNECT_SWITCH]:
         return switches
-    raise DataError(message("The loop that {name} closes has no BO to open. Insert one first.", name=tie))
+    raise DataError(message("The loop that {name} closes has no BO to open. Insert one first.", name=tie.id))
+
+
+def _require_among(switches: list[str], switch: str) -> None:
+    if switch not in switches:
+        codes = ", ".join(switches)
+        raise DataError(
+            message("“{value}” is not known here. Use one of: {codes}.", value=switch, codes=codes)
+        )
 
 
 def move_open_point(editor: Editor, tie: str, switch: str) -> None:
     """What lies between the two is turned round, so that each element still lists what feeds it."""
     element_row(editor, switch)
-    if switch not in (switches := switches_for(editor, tie)):
-        raise DataError(
-            message(
-                "“{value}” is not known here. Use one of: {codes}.", value=switch, codes=", ".join(switches)
-            )
-        )
-    ends = [node.id for node in Circuit(editor)[tie].neighbours]
+    as_written = Circuit(editor)[tie]
+    _require_among(_switches_round(as_written), switch)
+    ends = [node.id for node in as_written.neighbours]
     label = message("{tie} closed, {switch} opened", tie=tie, switch=switch)
     with rewiring(editor, label, tie, switch, *ends) as circuit:
+        # In a closed loop, rewriting the connections with the power may have changed the routes.
+        _require_among(_switches_round(circuit[tie]), switch)
         closed, opened = circuit[tie], circuit[switch]
         supply, route = next(side for side in _sides(closed).items() if opened in side[1])
         path = route[: route.index(opened) + 1]

@@ -106,7 +106,7 @@ def proposed_indco(data: CheckedCase, found: list[Finding]) -> list[Row]:
     for finding in found:
         if finding.cell is not None:
             row = rows.get(finding.type) or INDCO.row(type=finding.type, **dict.fromkeys(RATE_COLUMNS, "0"))
-            rows[finding.type] = INDCO.with_cell(row, finding.column, finding.cell)
+            rows[finding.type] = INDCO.with_cells(row, **{finding.column: finding.cell})
     return list(rows.values())
 
 

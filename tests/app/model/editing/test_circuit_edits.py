@@ -135,6 +135,18 @@ def test_what_lies_between_the_open_points_is_turned_round_and_stays_in_place():
     assert case.rows["coordinates"][4][:3] == ("t", "3", "0")
 
 
+def test_an_open_point_is_refused_a_switch_that_leaves_its_loop_once_the_rows_are_straightened():
+    case, editor = typed(
+        *("s1 SE", "r s1 RC", "w r BO", "a w d LA", "s2 SE", "b s2 d LS", "d DA"),
+        *("r2 s1 RC", "c r2 LA", "w2 c BO", "e w2 LA", "t a e ST"),
+    )
+    before = listing(case)
+    assert "w" in open_point.switches_for(editor, "t")
+    with pytest.raises(DataError, match="Use one of: w2"):
+        open_point.move_open_point(editor, "t", "w")
+    assert listing(case) == before
+
+
 def test_a_split_follows_the_bends_and_keeps_the_conductor():
     case, editor = typed(
         *("1 SE", "2 1 LA", "3 2 TD"),
