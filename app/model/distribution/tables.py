@@ -7,7 +7,6 @@ from itertools import compress
 from confia.locale import N_, Message, message
 from confia.model.case import Kind
 from confia.model.columns import CaseColumns
-from confia.model.distribution.coordinates import coordinates
 from confia.model.distribution.element_types import (
     ELEMENT_TYPES,
     LINE_TYPES,
@@ -18,7 +17,6 @@ from confia.model.distribution.element_types import (
     TRANSFORMER,
     codes_where,
 )
-from confia.model.distribution.feeders import feeders
 from confia.model.distribution.outage_log import outage_log
 from confia.model.distribution.planning import CONDUCTOR, CONDUCTORS, DAMAGE, MEASURES, SECTOR
 from confia.model.fields import Type
@@ -266,8 +264,71 @@ OVERRIDES = TableSpec(
 )
 
 
-FEEDERS = feeders(_element())
-COORDINATES = coordinates(_element())
+def _yearly(key: str, label: str, unit: str, help_: str) -> Column:
+    return Column(key, label, unit, help_, at_least=0, required=False)
+
+
+_LIMIT_HELP = N_("The most that this feeder may have in a year.")
+_OBSERVED_HELP = N_("What was measured on this feeder in a year.")
+
+FEEDERS = TableSpec(
+    key="feeders",
+    label=N_("Feeders"),
+    help=N_("The element that heads each feeder. A load under none belongs to the nearest DB above it."),
+    columns=(
+        replace(_element(), spellings=("head", "cabecera", "element", "elemento")),
+        Column(
+            "name",
+            N_("Name"),
+            help=N_("What results call the feeder. Heads with the same name make one feeder."),
+            type=Type.TEXT,
+            required=False,
+        ),
+        Column("kv", N_("Voltage"), N_("kV"), N_("Nominal, between phases."), above=0, required=False),
+        _yearly("limit_saifi", N_("Limit of SAIFI"), N_("1/yr"), _LIMIT_HELP),
+        _yearly("limit_saidi", N_("Limit of SAIDI"), N_("h/yr"), _LIMIT_HELP),
+        _yearly("limit_fmik", N_("Limit of FMIk"), N_("1/yr"), _LIMIT_HELP),
+        _yearly("limit_ttik", N_("Limit of TTIk"), N_("h/yr"), _LIMIT_HELP),
+        _yearly("observed_saifi", N_("Observed SAIFI"), N_("1/yr"), _OBSERVED_HELP),
+        _yearly("observed_saidi", N_("Observed SAIDI"), N_("h/yr"), _OBSERVED_HELP),
+    ),
+    unique=("id",),
+    basic=False,
+    example="2 North 13.8",
+    spellings=("primarios",),
+)
+
+_EAST = ("longitude", "longitud", "lon", "easting", "este")
+_NORTH = ("latitude", "latitud", "lat", "northing", "norte")
+
+COORDINATES = TableSpec(
+    key="coordinates",
+    label=N_("Coordinates"),
+    help=N_("Where the output of each element is. One without a row is drawn at what feeds it."),
+    columns=(
+        _element(),
+        Column("x", N_("x"), help=N_("Longitude, or distance east."), spellings=_EAST),
+        Column("y", N_("y"), help=N_("Latitude, or distance north."), spellings=_NORTH),
+        Column(
+            "via",
+            N_("Via"),
+            help=N_("The bends of a line from its input onwards, as x y pairs: 1.5 2; 3 4.5"),
+            type=Type.TEXT,
+            required=False,
+        ),
+        Column(
+            "crs",
+            N_("System"),
+            help=N_("The coordinate system, such as EPSG:4326. The first that is given holds for all."),
+            type=Type.TEXT,
+            required=False,
+        ),
+    ),
+    unique=("id",),
+    basic=False,
+    example="3 -78.52 -0.25",
+)
+
 OUTAGE_LOG = outage_log(ELEMENT_TYPES)
 
 # By table: the main value of its elements, which the grid and the diagram show beside their names.
