@@ -76,11 +76,12 @@ def _crs_name(ground: Ground) -> str | None:
 def _properties(elements: ElementValues, colouring: Colouring) -> dict[str, list[Any]]:
     (names, feeder), ids = elements.feeders, list(map(visible, elements.ids))
     names, colours = [*map(visible, names), ""], (*colouring.colours, NO_VALUE)
+    zone_names = {zone: visible(zone) or None for zone in set(elements.tree.zones)}
     columns: dict[str, list[Any]] = {
         "id": ids,
         "type": elements.types,
         "feeder": [names[at] or None for at in feeder.tolist()],
-        "zone": [visible(zone) or None for zone in elements.tree.zones],
+        "zone": [zone_names[zone] for zone in elements.tree.zones],
         **{quantity.key: plain(values) for quantity, values in elements.columns.items()},
     }
     columns[CUSTOMERS.key] = list(map(round, columns[CUSTOMERS.key]))
