@@ -99,7 +99,7 @@ def _histogram(plot: Plot, width: int, height: int) -> list[Text]:
     step = -(-len(series.ys) // room)
     values = [float(series.ys[at : at + step].max()) for at in range(0, len(series.ys), step)]
     each, rows, top = min(6, room // len(values)), max(2, height - 3), max(values) or 1
-    gap = " " * (each > 2)
+    gap = " " if each > 2 else ""
     lines = []
     for row in range(rows - 1, -1, -1):
         eighths = (min(8, max(0, round(8 * (rows * value / top - row)))) for value in values)

@@ -77,7 +77,9 @@ def table_lines(table: ResultTable, width: int, most: int | None = None) -> Iter
     largest = max(sizes)
     for number, block in enumerate(blocks(table, rows, width)):
         room = min(20, width - block.width - len(GAP)) if largest > 0 and not number else 0
-        yield from (Text(line, "bold") for line in [""] * bool(number) + block.headings)
+        if number:
+            yield Text("", "bold")
+        yield from (Text(line, "bold") for line in block.headings)
         for line, size in zip(block.rows, sizes, strict=True):
             drawn = bar(size / largest, room) if room >= 5 else ""
             yield Text.assemble(padded(line, block.width), GAP, (drawn, "cyan")) if drawn else Text(line)

@@ -140,7 +140,8 @@ def _import_case(path: Path, arguments: Namespace, workspace: Workspace, just_im
         case.name = clean_name(case.name if arguments.name is None else arguments.name)
         if case.name in just_imported:
             # As with one Master.dss in each feeder's folder. Not even --force lets them replace each other.
-            names = (f"{path.resolve().parent.name}-{case.name}" + f"-{n}" * (n > 1) for n in count(1))
+            stem = f"{path.resolve().parent.name}-{case.name}"
+            names = (f"{stem}-{n}" if n > 1 else stem for n in count(1))
             case.name = next(name for name in map(clean_name, names) if name not in just_imported)
         workspace.cases.add(
             case, case.name, case.name in workspace.cases and allow_replacing(case.name, arguments)

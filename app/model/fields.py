@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from enum import Enum
@@ -39,6 +40,11 @@ def fold(text: str) -> str:
     """The form in which spellings are compared: no case, accents or outer spaces."""
     parts = unicodedata.normalize("NFKD", text.strip().casefold())
     return "".join(part for part in parts if not unicodedata.combining(part))
+
+
+def first_few(names: Sequence[str], most: int, separator: str = ", ") -> str:
+    """For a message, as in “a, b, c…”."""
+    return separator.join(names[:most]) + ("…" if len(names) > most else "")
 
 
 def to_number(text: str) -> float:

@@ -215,9 +215,8 @@ class Result:
             (_(i.label), show(self.system.get(i.key), self.standard_error.get(i.key)), _(i.unit))
             for i in self.indices
         )
-        parts = [html_table(_("System indices"), (_("Index"), _("Value"), _("Unit")), system)] * bool(
-            self.indices
-        )
+        headings = (_("Index"), _("Value"), _("Unit"))
+        parts = [html_table(_("System indices"), headings, system)] if self.indices else []
         for table in (table for table in self.tables if table.prominent):
             rows = table.ranking()[: None if table.whole else _NOTEBOOK_ROWS]
             title = f"{table.title} ({len(rows)}/{len(table)})" if len(rows) < len(table) else table.title

@@ -65,7 +65,8 @@ def _setter(screen: TableScreen, rows: Sequence[int]) -> Callable[[str], None]:
 
 
 def _heading(sheet: Sheet, rows: Sequence[int]) -> str:
-    return sheet.column.heading + f" · {_('Rows: {count}', count=len(rows))}" * (len(rows) > 1)
+    heading = sheet.column.heading
+    return f"{heading} · {_('Rows: {count}', count=len(rows))}" if len(rows) > 1 else heading
 
 
 class _CellInput(Question[None]):

@@ -9,7 +9,7 @@ from confia.model.distribution.tables import SIZE_COLUMNS, TOPOLOGY
 from confia.model.editing.editor import Editor
 from confia.model.editing.steps import Step, label_of
 from confia.model.editing.typed_rows import SKIP, row_line, words
-from confia.model.fields import Type, number_text, to_number
+from confia.model.fields import Type, first_few, number_text, to_number
 from confia.model.problems import ConfiaError
 from confia.model.tables import Column, TableSpec
 from confia.screens.editing.sheet import DETAIL, Sheet
@@ -76,7 +76,7 @@ def change(sheet: Sheet, rows: Sequence[int], text: str) -> str:
     remarks = _consequences(editor, step) if column.key == spec.type_column else []
     if len(rows) < given:
         remarks.append(_("Left as they are, being of another kind: {count}.", count=given - len(rows)))
-    return " ".join([f"{step.label}{'.' * bool(remarks)}", *remarks])
+    return " ".join([f"{step.label}.", *remarks]) if remarks else str(step.label)
 
 
 def fill(sheet: Sheet, texts: Mapping[int, str]) -> str:
@@ -142,10 +142,7 @@ def _consequences(editor: Editor, step: Step) -> list[str]:
             told.setdefault((N_("Dropped from {table}: {rows}."), spec), []).append(row_line(spec, before))
         elif after and not before:
             told.setdefault((N_("To be filled in {table}: {rows}."), spec), []).append(spec.id_of(after))
-    remarks = [
-        _(text, table=_(spec.label), rows=", ".join(rows[:3]) + "…" * (len(rows) > 3))
-        for (text, spec), rows in told.items()
-    ]
+    remarks = [_(text, table=_(spec.label), rows=first_few(rows, 3)) for (text, spec), rows in told.items()]
     retyped = {
         TOPOLOGY.id_of(after)
         for table, _position, before, after in step

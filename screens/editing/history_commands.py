@@ -43,7 +43,7 @@ def history_commands(opened: OpenCase, screen: Screen[Any], show: Callable[[Step
         now = sum(entry.is_undone for entry in entries)
         names = [f"{show_moment(e.made)}  {shortened(str(e.label), 90)}" for e in entries]
         items = [
-            Item(name, _("undone") if at < now else _("now") * (at == now), about)
+            Item(name, _("undone") if at < now else _("now") if at == now else "", about)
             for at, name in enumerate([*names, _("Before these")])
         ]
         wanted = await Picker(_("History"), _("What changed, the latest first"), _("Step"), items)

@@ -65,7 +65,7 @@ def _take(view: TableView, entry: RowEntry, paste: Paste, then: Callable[[], Non
         view.grid.go_to((added or updated)[-1])
     told = [
         _("Rows added: {added}. Waiting to be mended: {count}.", added=len(added), count=len(entry.waiting)),
-        *[_("Updated: {count}.", count=len(updated))] * bool(updated),
+        *([_("Updated: {count}.", count=len(updated))] if updated else []),
         *map(str, paste.remarks),
     ]
     view.stack.notify(" ".join(told), "yellow" if entry.waiting or paste.remarks else "green")

@@ -8,7 +8,7 @@ from confia.locale import N_, _, message
 from confia.model.distribution.editing.elements import DETAILS, details_of
 from confia.model.distribution.tables import TOPOLOGY
 from confia.model.editing.names import check_spelling
-from confia.model.fields import Type, show_written
+from confia.model.fields import Type, first_few, show_written
 from confia.model.problems import ConfiaError
 from confia.model.tables import Column, Row, TableSpec
 from confia.screens.editing.open_case import OpenCase
@@ -184,13 +184,9 @@ class Sheet:
         return self.rows_numbered(word)
 
     def described(self, rows: Sequence[int]) -> str:
-        names = [self.spec.name_of(self.rows[row]) for row in rows[:_MOST_NAMED]]
+        names = [self.spec.name_of(self.rows[row]) for row in rows[: _MOST_NAMED + 1]]
         if len(rows) > 1:
-            return _(
-                "{count} rows: {names}",
-                count=len(rows),
-                names=" ".join(names) + "…" * (len(rows) > len(names)),
-            )
+            return _("{count} rows: {names}", count=len(rows), names=first_few(names, _MOST_NAMED, " "))
         known = self.opened.stored.editor.lookup(TOPOLOGY.key, "id") if self.holds_elements else {}
         if element := known.get((names[0],)):
             return _(

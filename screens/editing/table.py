@@ -111,7 +111,7 @@ class TableScreen(TableView):
         return self._declared[1]
 
     def footer_keys(self) -> list[tuple[str, str]]:
-        usual = _IN_FOOTER + _ALSO_IN_TOPOLOGY * (self.spec is TOPOLOGY)
+        usual = _IN_FOOTER + _ALSO_IN_TOPOLOGY if self.spec is TOPOLOGY else _IN_FOOTER
         letters = usual if self.mode is Mode.COMMANDS else _IN_FOOTER_WHILE_ADDING
         shown = [pair for pair in super().footer_keys() if pair[0] in letters]
         if self.mode is Mode.COMMANDS:

@@ -96,7 +96,7 @@ class Stack:
             action()
         except ConfiaError as error:
             screen.text = error.mended(typed) if isinstance(error, Misspelt) else typed
-            screen.refusal = str(error) + f" {_('Return accepts it.')}" * (screen.text != typed)
+            screen.refusal = str(error) if screen.text == typed else f"{error} {_('Return accepts it.')}"
             screen.refused()
             return False
         return True

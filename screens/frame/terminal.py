@@ -117,7 +117,7 @@ class Terminal:
         return [chrome.header(self.stack, width), *body, *[Text()] * (room - len(body)), *messages]
 
     def lower(self, width: int, height: int) -> list[Text]:
-        hint = [Text()] * (self.screen.prompt is not None)
+        hint = [] if self.screen.prompt is None else [Text()]
         with self.stack.guarded():
             hint = hint and [self.screen.hint()]
         return [*hint, *chrome.footer(self.screen, width)]

@@ -136,7 +136,8 @@ class Results(GridScreen[None]):
 
     def footer_keys(self) -> list[tuple[str, str]]:
         explains = [(_("Return"), _("faults"))] if self._table is not None and self._table.explained else []
-        return [*[("Tab", _("next table"))] * (len(self._pages) > 1), *explains, *super().footer_keys()]
+        turns = [("Tab", _("next table"))] if len(self._pages) > 1 else []
+        return [*turns, *explains, *super().footer_keys()]
 
     def help(self) -> list[Topic]:
         quantities = (

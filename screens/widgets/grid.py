@@ -183,8 +183,8 @@ class Grid:
         lines = [
             line(" " * margin, texts, "bold", {self.column: "cyan"}) for texts in zip(*headings, strict=True)
         ]
-        lines[0].append("›" * (shown[-1] < len(widths) - 1), "bold yellow")
-        lines[1].append("‹" * (self._left > 1), "bold yellow")
+        lines[0].append("›" if shown[-1] < len(widths) - 1 else "", "bold yellow")
+        lines[1].append("‹" if self._left > 1 else "", "bold yellow")
         bar_room = min(24, width - self.drawn_width) if source.share else 0
         for at, texts in cells.items():
             row = self._row_at(at)

@@ -40,7 +40,9 @@ class GridScreen(Screen[T]):
         tabs = (
             (text, "bold underline cyan" if at == current else "dim") for at, (_start, text) in spans.items()
         )
-        return Text.assemble("‹" * (min(spans) > 0), *tabs, "›" * (max(spans) < len(labels) - 1))
+        return Text.assemble(
+            "‹" if min(spans) > 0 else "", *tabs, "›" if max(spans) < len(labels) - 1 else ""
+        )
 
     def open_tab(self, number: int) -> None:
         """A tab was clicked."""
@@ -89,7 +91,7 @@ class GridScreen(Screen[T]):
             raise ConfiaError(message("No row matches “{text}”.", text=typed))
         self.grid.narrow(typed, matches)
         self.stack.notify(
-            _("Rows that match: {count}. W shows all again.", count=len(self.grid.view)) * bool(typed)
+            _("Rows that match: {count}. W shows all again.", count=len(self.grid.view)) if typed else ""
         )
 
     async def _ask_and_find(self, rest: str) -> None:

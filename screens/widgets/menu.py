@@ -60,7 +60,7 @@ class Menu(Screen[None]):
         ]
         about = inset(self._entries[self._at].help, width)
         lines = [Text(), Text(f"  {visible(self._heading())}", "bold"), Text(), *shown]
-        gap = [Text()] * (len(lines) + len(about) < height)
+        gap = [Text()] if len(lines) + len(about) < height else []
         return [*lines, *gap, *about]
 
     def _line(self, number: int | None, label_width: int) -> Text:

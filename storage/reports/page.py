@@ -151,7 +151,10 @@ def _table(table: ResultTable) -> Element:
     sides = ["number" if is_right_aligned(table, column) else "text" for column in table.columns]
 
     def row(name: str, cells: list[str]) -> Element:
-        styles = (side + " short" * (len(cell) <= _UNBROKEN) for cell, side in zip(cells, sides, strict=True))
+        styles = (
+            f"{side} short" if len(cell) <= _UNBROKEN else side
+            for cell, side in zip(cells, sides, strict=True)
+        )
         return tag("tr", *(tag(name, cell, class_=style) for cell, style in zip(cells, styles, strict=True)))
 
     total = total_row(table)

@@ -21,7 +21,8 @@ def _lines(study: Study) -> Iterator[str]:
     yield from (title, "=" * len(title))
     for sentence in study.result.lead:
         yield from wrapped(str(sentence), WIDTH, "")
-    yield from [""] * bool(study.result.lead)
+    if study.result.lead:
+        yield ""
     for label, value in facts(study):
         yield from wrapped(f"{label}: {value}", WIDTH)
     for warning in study.result.warnings:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from confia.locale import Message, message
 from confia.model.editing.history import History
 from confia.model.editing.names import check_spelling
-from confia.model.fields import Type
+from confia.model.fields import Type, first_few
 from confia.model.problems import DataError, Problem
 from confia.model.tables import MAX_ROWS, Column, Reference, Row, TableSpec
 from confia.model.validation import (
@@ -159,7 +159,7 @@ class Editor(History):
         elif positions:
             name = next(n for n in named_in(column, spec.cell(rows[positions[0]], column.key)) if n in gone)
             positions = self.naming(spec, column, {name})
-            names = ", ".join(spec.name_of(rows[at]) for at in positions[:5]) + ("…" if positions[5:] else "")
+            names = first_few([spec.name_of(rows[at]) for at in positions], 5)
             if column.type is Type.IDS:
                 raise still_feeding(name, names)
             raise DataError(

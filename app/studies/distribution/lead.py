@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from confia.locale import Message, joined, message
 from confia.model.distribution.element_types import ELEMENT_TYPES
+from confia.model.fields import first_few
 from confia.studies.distribution import quantities as q
 from confia.studies.presentation.lead import changes, figure, worst_row
 from confia.studies.results import Result
@@ -67,7 +68,7 @@ def limits_met(result: Result) -> Iterator[Message]:
                 "Feeders that break a limit in a mean year: {count} of {total} ({names}).",
                 count=len(failing),
                 total=len(set(limits.data["feeder"])),
-                names=", ".join(failing[:3]) + "…" * (len(failing) > 3),
+                names=first_few(failing, 3),
             )
         else:
             yield message("All limits are met in a mean year.")

@@ -78,7 +78,8 @@ def load_point_result(
         rank_by=(q.SAIDI if loads.customers.any() else q.ENS).key,
         comparison=Comparison.main(least_rows=2),
     ).hiding(*unsaid)
-    tables = [*causes, by_point.hiding(*unsaid, *[q.FEEDER.key] * (len(feeders) == 1))]
+    hidden = [*unsaid, q.FEEDER.key] if len(feeders) == 1 else unsaid
+    tables = [*causes, by_point.hiding(*hidden)]
     return Result(
         indices=tuple(index for index in (*q.SYSTEM, *costs) if index.key not in unsaid),
         system=system_indices(loads, points),

@@ -14,6 +14,7 @@ from confia.model.distribution.element_types import (
 )
 from confia.model.distribution.tables import OVERRIDES, TOPOLOGY, TRANSFORMERS
 from confia.model.editing.editor import Editor, still_feeding
+from confia.model.fields import first_few
 from confia.model.problems import DataError
 from confia.model.tables import Row
 
@@ -91,7 +92,7 @@ def delete(editor: Editor, positions: Collection[int]) -> None:
         nodes = {node for row in rows if (node := circuit[TOPOLOGY.id_of(row)]).row in chosen}
         for node in sorted(nodes, key=lambda node: node.row):
             if fed := [other.id for other in node.neighbours if other not in nodes and _feeds(node, other)]:
-                raise still_feeding(node.id, ", ".join(fed[:5]) + ("…" if len(fed) > 5 else ""))
+                raise still_feeding(node.id, first_few(fed, 5))
         _delete(circuit, nodes, chosen)
 
 

@@ -55,4 +55,5 @@ def measured(data: CheckedCase, index: str) -> Floats:
 
 
 def few(names: list[str]) -> str:
-    return ", ".join([*map(shortened, names[:5]), *["…"] * (len(names) > 5)])
+    shown = ", ".join(map(shortened, names[:5]))
+    return f"{shown}, …" if len(names) > 5 else shown

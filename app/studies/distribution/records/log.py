@@ -72,7 +72,7 @@ def read_log(data: CheckedCase, options: Options) -> Log:
     for record in counted:
         key = (
             record.start,
-            record.element or (record.event,) * bool(record.event) or record.row,
+            record.element or ((record.event,) if record.event else record.row),
             record.cause,
         )
         outages.setdefault(key, []).append(record)
