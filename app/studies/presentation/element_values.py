@@ -63,6 +63,7 @@ class ElementValues:
         self.ids = self.tree.ids
         # Their codes.
         self.types = [each.code for each in self.tree.types]
+        self._elements_of_table: dict[str, Ints] = {}
         sites = {name: Site("add") for name in sorted(added)}
         for name, site in self.result.extra.get("sites", {}).items():
             sites[name] = Site(site["action"], site.get("step"))
@@ -82,7 +83,9 @@ class ElementValues:
         found = self.result.shown_table(table)
         if found is None or column not in found.data:
             return np.full(len(self.ids), np.nan)
-        return self.spread(self.tree.numbers_of(found.ids), found.data[column])
+        if table not in self._elements_of_table:
+            self._elements_of_table[table] = self.tree.numbers_of(found.ids)
+        return self.spread(self._elements_of_table[table], found.data[column])
 
     def _from_case(self, table: str, column: str) -> Floats:
         return self.spread(
