@@ -56,7 +56,7 @@ def _prose_width(console: Console) -> int:
     return console.width if console.is_terminal else sys.maxsize
 
 
-def tell(text: object, style: str = "", *, as_result: bool = False) -> None:
+def print_message(text: object, style: str = "", *, as_result: bool = False) -> None:
     console = _console(stderr=not as_result)
     _print(console, paragraph(text, _prose_width(console), style))
 
@@ -70,10 +70,10 @@ def print_warnings(result: Result, everything: bool) -> None:
 def print_problems(problems: Iterable[Problem], *, as_result: bool = False) -> None:
     console = _console(stderr=not as_result)
     width = _prose_width(console)
-    told = grouped(listed := list(problems))
-    for problem in told:
+    shown = grouped(listed := list(problems))
+    for problem in shown:
         _print(console, paragraph(problem_text(problem), width, "yellow" if problem.is_warning else "red"))
-    if len(told) < len(listed) and any(problem.table for problem in told):
+    if len(shown) < len(listed) and any(problem.table for problem in shown):
         _print(console, paragraph(_("List every row with: confia check CASE --json"), width, "dim"))
 
 
@@ -100,7 +100,7 @@ def print_error(error: ConfiaError) -> None:
     if isinstance(error, DataError):
         print_problems(error.problems)
     else:
-        tell(_("Error: {text}", text=error), "red")
+        print_message(_("Error: {text}", text=error), "red")
 
 
 def print_study(study: Study, table: str | None, everything: bool) -> None:

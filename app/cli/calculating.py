@@ -10,7 +10,7 @@ from confia.model.case import Case
 from confia.model.distribution.tables import DISTRIBUTION, OUTAGE_LOG
 from confia.model.problems import OptionError
 from confia.model.validation import CheckedCase
-from confia.screens.printing import print_problems, print_study, print_warnings, progress_line, tell
+from confia.screens.printing import print_message, print_problems, print_study, print_warnings, progress_line
 from confia.storage.formats import IMPORT_OPTIONS
 from confia.storage.formats.import_log import ImportLog
 from confia.storage.formats.logs import read_log
@@ -39,12 +39,12 @@ def check(arguments: Namespace, workspace: Workspace) -> int:
             print_json({"kind": data.case.kind, "problems": problems, **notes})
     elif data.problems:
         print_problems(data.problems, as_result=True)
-        tell(
+        print_message(
             _("Errors: {errors}. Warnings: {warnings}.", errors=errors, warnings=len(data.problems) - errors),
             as_result=True,
         )
     else:
-        tell(_("No problems found."), "green", as_result=True)
+        print_message(_("No problems found."), "green", as_result=True)
     return 1 if errors else 0
 
 
@@ -71,11 +71,13 @@ def analyse(arguments: Namespace, workspace: Workspace) -> int:
     if arguments.save is not None:
         study.name = clean_name(arguments.save)
         workspace.studies.add(study, replaces_study)
-        tell(_("Saved as study “{name}”.", name=study.name))
+        print_message(_("Saved as study “{name}”.", name=study.name))
     _keep_proposal(study, arguments, workspace, replaces_case, stored)
     _output(study, arguments)
     if study.result.proposal and arguments.save_case is None and not stored and not arguments.json:
-        tell(_("Keep the proposal with --save-case NAME, or put it into the case with --apply."), "dim")
+        print_message(
+            _("Keep the proposal with --save-case NAME, or put it into the case with --apply."), "dim"
+        )
     return 0
 
 
@@ -106,7 +108,7 @@ def _replaces(name: str | None, shelf: Shelf, arguments: Namespace) -> bool:
 
 def _estimate(arguments: Namespace, workspace: Workspace) -> Study:
     """From a log in a file, with its circuit or alone."""
-    path, told = arguments.log, ImportLog()
+    path, log = arguments.log, ImportLog()
     case = (
         Case(DISTRIBUTION, path.stem)
         if arguments.case is None
@@ -115,15 +117,15 @@ def _estimate(arguments: Namespace, workspace: Workspace) -> Study:
     analysis = runner.analysis_of(case.kind, arguments.command)  # refuses the kinds that have no log
     declared = (*IMPORT_OPTIONS, *LOG_OPTIONS)
     case = case.with_tables(
-        {OUTAGE_LOG.key: read_log(path, resolve(declared, given_options(arguments, declared)), told)}
+        {OUTAGE_LOG.key: read_log(path, resolve(declared, given_options(arguments, declared)), log)}
     )
     if arguments.case is None:
         alone = replace(analysis, options=OBSERVING_OPTIONS, reads=(OUTAGE_LOG.key,))
         study = _study(CheckedCase(case), alone, arguments)
     else:
         study = _calculate(case, arguments.command, arguments, workspace)
-    study.result.notes += [text for text in told.summary if text not in told.warnings]
-    study.result.warnings[:0] = told.warnings
+    study.result.notes += [text for text in log.summary if text not in log.warnings]
+    study.result.warnings[:0] = log.warnings
     return study
 
 
@@ -132,14 +134,14 @@ def _keep_proposal(
 ) -> None:
     if not study.result.proposal:
         if arguments.save_case is not None or stored:
-            tell(_("The study proposes no change."), "yellow")
+            print_message(_("The study proposes no change."), "yellow")
         return
     if arguments.save_case is not None:
         workspace.cases.add_proposal(study, arguments.save_case, replaces)
-        tell(_("Saved as case “{name}”.", name=arguments.save_case))
+        print_message(_("Saved as case “{name}”.", name=arguments.save_case))
     if stored:
         stored.editor.replace_tables(study.result.proposal)
-        tell(_("Applied to “{name}”.", name=stored.case.name))
+        print_message(_("Applied to “{name}”.", name=stored.case.name))
 
 
 def _check_report(arguments: Namespace) -> None:
@@ -164,7 +166,7 @@ def _whole_run(name: str, arguments: Namespace, workspace: Workspace) -> Study:
 def _study(data: CheckedCase, analysis: Analysis, arguments: Namespace) -> Study:
     options = resolve(analysis.options, given_options(arguments, arguments.declared))
     if warning := runner.forewarning(data, analysis, options):
-        tell(warning, "yellow")
+        print_message(warning, "yellow")
     with progress_line() as progress:
         return Study(
             name=data.case.name, case=data.case, result=runner.calculate(data, analysis, options, progress)
@@ -180,7 +182,7 @@ def _for_report(study: Study) -> Study:
 def _output(study: Study, arguments: Namespace) -> None:
     if arguments.report:
         write_report(_for_report(study), arguments.report)
-        tell(_("Written: {path}", path=arguments.report))
+        print_message(_("Written: {path}", path=arguments.report))
     if arguments.json:
         print_json(study.result.to_dict())
     else:

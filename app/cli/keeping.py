@@ -17,7 +17,7 @@ from confia.model.case import Case
 from confia.model.fields import Field, Quantity, Type
 from confia.model.kinds import KINDS
 from confia.model.problems import ConfiaError, OptionError
-from confia.screens.printing import print_error, print_examples, print_tables, tell
+from confia.screens.printing import print_error, print_examples, print_message, print_tables
 from confia.storage.formats import IMPORT_OPTIONS, Imported, read_case, read_table
 from confia.storage.library import export, find_case, is_path, is_taken, matching
 from confia.storage.profiles import Profiles
@@ -50,14 +50,14 @@ def _read(
         allow_replacing(name, arguments)
     found = read(options)
     if name:
-        tell(_("Written: {path}", path=profiles.save(name, options)), "green")
+        print_message(_("Written: {path}", path=profiles.save(name, options)), "green")
     return found
 
 
 def case_named(name: str, arguments: Namespace, workspace: Workspace) -> Case:
     found = _read(partial(find_case, name, workspace), arguments, workspace)
     for warning in found.warnings:
-        tell(_("Warning: {text}", text=warning), "yellow")
+        print_message(_("Warning: {text}", text=warning), "yellow")
     return found.case
 
 
@@ -99,7 +99,7 @@ def list_all(arguments: Namespace, workspace: Workspace) -> int:
         Quantity("title", N_("Study")): [_(study.title) for study in studies],
         Quantity("created", N_("Calculated")): [show_moment(study.created) for study in studies],
     }
-    tell(_("Workspace: {path}", path=workspace.database.path), "dim")
+    print_message(_("Workspace: {path}", path=workspace.database.path), "dim")
     print_tables(
         [
             ResultTable.of("cases", message("Cases"), case_columns),
@@ -126,7 +126,7 @@ def import_cases(arguments: Namespace, workspace: Workspace) -> int:
             raise
         except ConfiaError as error:
             failed += 1
-            tell(_("Not imported: {path}", path=path), "red")
+            print_message(_("Not imported: {path}", path=path), "red")
             print_error(error)
     return 1 if failed else 0
 
@@ -147,10 +147,10 @@ def _import_case(path: Path, arguments: Namespace, workspace: Workspace, just_im
             case, case.name, case.name in workspace.cases and allow_replacing(case.name, arguments)
         )
     for line in summary:
-        tell(line, as_result=True)
-    tell(_("Saved as case “{name}”.", name=case.name), "green", as_result=True)
+        print_message(line, as_result=True)
+    print_message(_("Saved as case “{name}”.", name=case.name), "green", as_result=True)
     if errors := runner.check(workspace.cases.completed(case)).errors:
-        tell(
+        print_message(
             _(
                 "Errors to mend: {count}. See them with confia check, or in the application.",
                 count=len(errors),
@@ -182,6 +182,6 @@ def export_case(arguments: Namespace, workspace: Workspace) -> int:
     path = arguments.path
     notes = export(found.case, path, workspace, not is_taken(path) or allow_replacing(str(path), arguments))
     for line in (*found.summary, *notes):
-        tell(line, as_result=True)
-    tell(_("Written: {path}", path=path), "green", as_result=True)
+        print_message(line, as_result=True)
+    print_message(_("Written: {path}", path=path), "green", as_result=True)
     return 0

@@ -135,14 +135,20 @@ def _fill_details(editor: Editor, texts: Mapping[int, str]) -> None:
 
 def _consequences(editor: Editor, step: Step) -> list[str]:
     """What new types did to the other tables."""
-    schema, told = editor.case.schema, dict[tuple[str, TableSpec], list[str]]()
+    schema, rows_by_note = editor.case.schema, dict[tuple[str, TableSpec], list[str]]()
     for table, _position, before, after in step:
         spec = schema.table(table)
         if before and not after:
-            told.setdefault((N_("Dropped from {table}: {rows}."), spec), []).append(row_line(spec, before))
+            rows_by_note.setdefault((N_("Dropped from {table}: {rows}."), spec), []).append(
+                row_line(spec, before)
+            )
         elif after and not before:
-            told.setdefault((N_("To be filled in {table}: {rows}."), spec), []).append(spec.id_of(after))
-    remarks = [_(text, table=_(spec.label), rows=first_few(rows, 3)) for (text, spec), rows in told.items()]
+            rows_by_note.setdefault((N_("To be filled in {table}: {rows}."), spec), []).append(
+                spec.id_of(after)
+            )
+    remarks = [
+        _(text, table=_(spec.label), rows=first_few(rows, 3)) for (text, spec), rows in rows_by_note.items()
+    ]
     retyped = {
         TOPOLOGY.id_of(after)
         for table, _position, before, after in step

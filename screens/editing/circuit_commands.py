@@ -165,8 +165,8 @@ async def _put(copies: bool, site: Site, rest: str) -> None:
                 laterals.move(editor, name, onto)
                 return site.done(name)
             names = laterals.copy(editor, name, onto)
-        told = _("The copy starts at {name}. Elements: {count}.", name=names[0], count=len(names))
-        return site.done(names[0], told)
+        notice = _("The copy starts at {name}. Elements: {count}.", name=names[0], count=len(names))
+        return site.done(names[0], notice)
 
     await site.last_element(answers, _("{name} onto", name=name), put)
 

@@ -28,8 +28,8 @@ def history_commands(opened: OpenCase, screen: Screen[Any], show: Callable[[Step
             screen.stack.notify(nothing, "yellow")
             return
         show(step if redo else Step(step[::-1]))
-        told = N_("Redone: {step}.") if redo else N_("Undone: {step}. Y redoes it.")
-        screen.stack.notify(_(told, step=step.label))
+        notice = N_("Redone: {step}.") if redo else N_("Undone: {step}. Y redoes it.")
+        screen.stack.notify(_(notice, step=step.label))
 
     async def choose(rest: str) -> None:
         if not (entries := opened.stored.steps()):
@@ -53,8 +53,8 @@ def history_commands(opened: OpenCase, screen: Screen[Any], show: Callable[[Step
             )
         finally:
             show(Step())
-        told = N_("Steps redone: {count}.") if wanted < now else N_("Steps undone: {count}.")
-        screen.stack.notify(_(told, count=abs(wanted - now)))
+        notice = N_("Steps redone: {count}.") if wanted < now else N_("Steps undone: {count}.")
+        screen.stack.notify(_(notice, count=abs(wanted - now)))
 
     return [
         Command("U", N_("undo"), N_("Undo the last change."), lambda rest: once(False), "c-z"),

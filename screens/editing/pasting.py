@@ -63,11 +63,11 @@ def _take(view: TableView, entry: RowEntry, paste: Paste, then: Callable[[], Non
     added, updated = entry.take(paste)
     if added or updated:
         view.grid.go_to((added or updated)[-1])
-    told = [
+    notes = [
         _("Rows added: {added}. Waiting to be mended: {count}.", added=len(added), count=len(entry.waiting)),
         *([_("Updated: {count}.", count=len(updated))] if updated else []),
         *map(str, paste.remarks),
     ]
-    view.stack.notify(" ".join(told), "yellow" if entry.waiting or paste.remarks else "green")
+    view.stack.notify(" ".join(notes), "yellow" if entry.waiting or paste.remarks else "green")
     entry.keep(view.text)
     then()

@@ -45,6 +45,6 @@ class Site:
         """The last question, which leaves no word unread."""
         return await answers.line(question, act, offered=offered, suggest=self._names, aim=self.aim)
 
-    def done(self, name: str, told: str = "") -> None:
+    def done(self, name: str, notice: str = "") -> None:
         self.show(name)
-        self.screen.stack.notify(told or self.editor.last_step.label or "")
+        self.screen.stack.notify(notice or self.editor.last_step.label or "")

@@ -7,7 +7,7 @@ import pytest
 from tests.recipes.altered_source import add_column_to_every_table, copy_of_source, printed_by
 from tests.recipes.uses import USES
 
-_STILL_BY_POSITION = ("improve", "plan", "levels")
+_STILL_BY_POSITION = ("improve", "plan")
 _BY_POSITION = pytest.mark.xfail(strict=True, reason="it still reads rows by position")
 
 

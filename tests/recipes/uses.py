@@ -82,6 +82,12 @@ def calibrate_each_feeder(folder):
     return {"result": result.to_dict(), **change(case, case.with_tables(result.proposal))}
 
 
+def load_levels(folder):
+    """The levels are all new rows, but those of the areas are only changed."""
+    outcome = study(*STUDIES["levels"], folder)
+    return outcome | {"lost": [row for row in outcome["lost"] if not row.startswith("load_levels")]}
+
+
 def missing_rates(folder):
     case = mapped_village()
     try:
@@ -172,9 +178,9 @@ def typed_remarks(folder):
 
 
 _STUDIED = ("analytic", "costs", "limited", "years", "improve", "plan", "estimate", "calibrate")
-_STUDIED += ("areas", "derated", "bands", "elcc", "levels", "rates", "enumeration", "shares")
+_STUDIED += ("areas", "derated", "bands", "elcc", "rates", "enumeration", "shares")
 _OTHERS = (calibrate_each_feeder, missing_rates, reports, stored_workspaces, circuit_commands, typed_remarks)
-_OTHERS += (exported_and_imported, series_exported_and_imported)
+_OTHERS += (exported_and_imported, series_exported_and_imported, load_levels)
 USES = {name: partial(study, *STUDIES[name]) for name in _STUDIED} | {use.__name__: use for use in _OTHERS}
 
 

@@ -9,7 +9,7 @@ from confia.model.editing.typed_rows import SKIP, row_line
 from confia.model.fields import show_written
 from confia.model.tables import Row
 
-_LONGEST_TOLD = 60
+_LONGEST_SHOWN = 60
 
 
 class Change(NamedTuple):
@@ -40,7 +40,7 @@ def label_of(schema: Kind, changes: list[Change]) -> Message:
     if count > 1:
         return message("{table}, rows changed: {count}", table=table, count=count)
     if before is None or after is None:
-        row = row_line(spec, before or after or ())[:_LONGEST_TOLD]
+        row = row_line(spec, before or after or ())[:_LONGEST_SHOWN]
         if before is None:
             return message("{table}, added: {row}", table=table, row=row)
         return message("{table}, deleted: {row}", table=table, row=row)
@@ -49,8 +49,8 @@ def label_of(schema: Kind, changes: list[Change]) -> Message:
         old, new = show_written(old), show_written(new)
     return message(
         "{name}, {column}: {old} → {new}",
-        name=spec.name_of(before)[:_LONGEST_TOLD],
+        name=spec.name_of(before)[:_LONGEST_SHOWN],
         column=Message(column.label),
-        old=old[:_LONGEST_TOLD] or SKIP,
-        new=new[:_LONGEST_TOLD] or SKIP,
+        old=old[:_LONGEST_SHOWN] or SKIP,
+        new=new[:_LONGEST_SHOWN] or SKIP,
     )

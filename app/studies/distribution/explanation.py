@@ -95,11 +95,12 @@ def _faults(data: CheckedCase, point: str, causes: list[Cause]) -> ResultTable:
 
 def _steps(cause: Cause, names: list[str]) -> Term | None:
     steps = []
-    for at_h, *operated in cause.steps:
-        opened, closed = (" ".join(names[element] for element in elements) for elements in operated)
-        actions = [message("open {names}", names=opened)] * bool(opened) + [
-            message("close {names}", names=closed)
-        ] * bool(closed)
+    for at_h, opened, closed in cause.steps:
+        actions = []
+        if opened:
+            actions.append(message("open {names}", names=" ".join(names[element] for element in opened)))
+        if closed:
+            actions.append(message("close {names}", names=" ".join(names[element] for element in closed)))
         steps.append(message("at {hours:g} h {actions}", hours=at_h, actions=joined(actions)))
     found = joined(steps, ";")
     with speaking("en"):
@@ -122,7 +123,7 @@ def _labels(causes: list[Cause], names: list[str]) -> list[str]:
     seen: Counter[str] = Counter()
     labels = []
     for cause in causes:
-        label = names[cause.element] + " (temp.)" * cause.is_temporary
+        label = f"{names[cause.element]} (temp.)" if cause.is_temporary else names[cause.element]
         if partners := cause.partners:
             label += " + " + names[partners[0]] + (f"…{names[partners[-1]]}" if partners[1:] else "")
         seen[label] += 1

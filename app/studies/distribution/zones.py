@@ -65,9 +65,8 @@ def find_zones(ids: list[str], supply: Supply, sections: Sections, tie_sides: di
     zone = np.where(section == NONE, NONE, sections.zone[section])
 
     # The elements at which supply enters a zone. A zone may also hold nothing but a tie.
-    is_source = supply.parent == np.arange(len(ids))
     entries = [
-        *np.flatnonzero(supply.is_normal & (is_source | (zone[supply.parent] != zone))).tolist(),
+        *np.flatnonzero(supply.is_normal & (supply.is_source | (zone[supply.parent] != zone))).tolist(),
         *tie_sides,
     ]
     tripping, names = _tripping(supply, sections, zone_above), {}
@@ -93,7 +92,7 @@ def _dominators(count: int, one: Ints, other: Ints) -> Ints:
 
 def _tripping(supply: Supply, sections: Sections, zone_above: Ints) -> dict[int, list[int]]:
     """By zone: its sources, and the devices at its bounds whose far side is supplied without it."""
-    sources = np.flatnonzero(supply.parent == np.arange(len(supply.parent)))
+    sources = np.flatnonzero(supply.is_source)
     tripping: dict[int, list[int]] = {}
     for zone, source in zip(
         sections.zone[sections.at_output[sources]].tolist(), sources.tolist(), strict=True

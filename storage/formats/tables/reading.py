@@ -139,7 +139,7 @@ def _read_tables(
     return {table.spec.key: table.rows() for table in tables} | logs
 
 
-def _tell_left_out(
+def _report_left_out(
     kind: Kind, names: Sequence[str], holders: Mapping[str, Sequence[str]], log: ImportLog
 ) -> None:
     read = {name for group in holders.values() for name in group}
@@ -188,7 +188,7 @@ def read_folder(path: Path, options: Options, log: ImportLog, chosen: Path | Non
         for key, group in file_names.tables_among(kind, named).items()
     }
     rows = _read_tables(kind, holders, lambda name, spec: _grid_in(path / name, spec, log), options, log)
-    _tell_left_out(kind, [file.name for file in sorted((*text, *spare))], holders, log)
+    _report_left_out(kind, [file.name for file in sorted((*text, *spare))], holders, log)
     notes: tuple[Message, ...] = ()
     if (notes_file := path / f"{NOTES}.csv") in files:
         with log.collecting():
@@ -225,6 +225,6 @@ def read_workbook(path: Path, options: Options, log: ImportLog) -> Imported:
         pairs = some((f"{group[0]} → {key}" for key, group in holders.items()), 12)
         log.warn(about(path.name, message("Sheets were told by their headings: {pairs}.", pairs=pairs)))
     rows = _read_tables(kind, holders, lambda title, spec: book.grid(title, log), options, log)
-    _tell_left_out(kind, book.titles, holders, log)
+    _report_left_out(kind, book.titles, holders, log)
     notes = notes_in(book.grid(NOTES, log).rows) if NOTES in titles else ()
     return log.finish(Case(kind, path.stem, rows, notes))

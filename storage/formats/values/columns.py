@@ -9,7 +9,7 @@ from confia.storage.formats.cells.grid import DASHES, tidy, verbatim
 from confia.storage.formats.import_log import ImportLog, about, some
 from confia.storage.formats.values.dates import read_dates
 from confia.storage.formats.values.ids import NameColumn, without_decimals
-from confia.storage.formats.values.numbers import marks_in, settle_numbers, study_numbers, tell_units
+from confia.storage.formats.values.numbers import marks_in, report_units, settle_numbers, study_numbers
 from confia.storage.formats.values.raw_table import RawTable
 from confia.studies.options import Options
 
@@ -37,7 +37,7 @@ def _read_numbers(tables: Sequence[RawTable], chosen: str | None, log: ImportLog
     for table, columns in studied:
         alike = (each for other, others in studied if other.delimiter == table.delimiter for each in others)
         settle_numbers(table, columns, marks_in(alike), chosen, log)
-        tell_units(table, columns, log)
+        report_units(table, columns, log)
         for each in columns:
             _change(table, each.column.key, each.changes)
 

@@ -112,7 +112,7 @@ def study_numbers(table: RawTable) -> list[NumberColumn]:
     return columns
 
 
-def tell_units(table: RawTable, columns: Iterable[NumberColumn], log: ImportLog) -> None:
+def report_units(table: RawTable, columns: Iterable[NumberColumn], log: ImportLog) -> None:
     for each in (each for each in columns if each.with_unit):
         reason = message(
             "In “{column}”, values were read by the unit beside them: {pairs}.",

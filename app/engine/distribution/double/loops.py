@@ -87,7 +87,7 @@ class Mesh:
 def meshes(supply: Supply, matters: Flags) -> Iterator[tuple[Mesh, list[int]]]:
     """Each group of closed loops, with those of its elements that matter."""
     closed = np.flatnonzero(supply.connection_loop != NONE)
-    sources = np.flatnonzero((supply.loop != NONE) & (supply.parent == np.arange(len(supply.parent))))
+    sources = np.flatnonzero((supply.loop != NONE) & supply.is_source)
     loops: dict[int, Graph] = {}
     for loop, one, other in zip(
         np.append(supply.connection_loop[closed], supply.loop[sources]).tolist(),

@@ -43,8 +43,8 @@ def read_log(data: CheckedCase, options: Options) -> Log:
         )
     reader = data.derived(Reader)
     problems = [problem for problem in data.problems if problem.table is OUTAGE_LOG]
-    told = set(map(id, problems))
-    problems += [problem for problem in reader.problems if id(problem) not in told]
+    reported = set(map(id, problems))
+    problems += [problem for problem in reader.problems if id(problem) not in reported]
     if not reader.records:
         raise DataError(replace(problem, is_warning=False) for problem in problems)
 
