@@ -8,16 +8,9 @@ import numpy as np
 from confia.engine.arrays import Floats, ratio
 from confia.engine.generation.hours import HOURS, whole_years
 from confia.engine.generation.sequential.model import Model
-from confia.engine.generation.sequential.tally import (
-    ANY_DAYS,
-    ENERGY,
-    EVENTS,
-    PEAKS,
-    SHORT_HOURS,
-    Moments,
-    Tally,
-)
+from confia.engine.generation.sequential.tally import ANY_DAYS, ENERGY, EVENTS, PEAKS, SHORT_HOURS, Tally
 from confia.engine.generation.states import TICKS_PER_MW
+from confia.engine.moments import Moments
 from confia.locale import N_, Message, message
 from confia.model.fields import Quantity
 from confia.studies.generation import quantities as q

@@ -5,33 +5,9 @@ import numpy as np
 from confia.engine.arrays import HOURS_PER_YEAR, Floats, Ints, ratio
 from confia.engine.distribution.circuit import Loads
 from confia.engine.distribution.indices import FeederLimits, LoadPoints, exceeds, index_weights
+from confia.engine.moments import Moments, standard_error
 
 _USUAL_COUNTS = (0, 1, 2, 3, 4, 5, 6, 8, 10, 12, 15, 20, 30, 50, 75, 100, 150, 200, 300, 500, 1000)
-
-
-class Moments:
-    """The mean over the years of each column, and its standard error."""
-
-    def __init__(self, columns: int) -> None:
-        self._years = 0
-        self._sum, self._squares = np.zeros((2, columns))
-
-    def add(self, by_year: Floats) -> None:
-        self._years += len(by_year)
-        self._sum += by_year.sum(axis=0)
-        self._squares += np.einsum("ij,ij->j", by_year, by_year)
-
-    @property
-    def mean(self) -> Floats:
-        return self._sum / self._years
-
-    @property
-    def error(self) -> Floats:
-        return np.sqrt(ratio(np.maximum(self._squares / self._years - self.mean**2, 0), self._years - 1))
-
-
-def mean_error(values: Floats) -> float:
-    return float(values.std(ddof=1) / np.sqrt(len(values))) if len(values) > 1 else np.nan
 
 
 class Tally:
@@ -43,13 +19,13 @@ class Tally:
         self._limits = most_count, most_h
         self._indices = np.empty((9, years))
         self.years = 0
-        self.count, self.hours, self.momentary = Moments(points), Moments(points), Moments(points)
+        self.count, self.hours, self.momentary = (Moments.empty(points) for _ in range(3))
         self._cost: Moments | None = None
         # For each limit that is set, whether a load point passes it.
-        self.passing = [None if limit is None else Moments(points) for limit in self._limits]
+        self.passing = [None if limit is None else Moments.empty(points) for limit in self._limits]
         # For each of these counts, the share of the customers with more interruptions.
         self.counts = np.unique([*_USUAL_COUNTS, most_count or 0])
-        self.customers_over = Moments(len(self.counts))
+        self.customers_over = Moments.empty(len(self.counts))
 
     def add(self, years: LoadPoints) -> None:
         count, hours, momentary, cost = years
@@ -68,7 +44,7 @@ class Tally:
         self.hours.add(hours)
         self.momentary.add(momentary)
         if cost is not None:
-            self._cost = self._cost or Moments(cost.shape[1])
+            self._cost = self._cost or Moments.empty(cost.shape[1])
             self._cost.add(cost)
         for moments, values, limit in zip(self.passing, (count, hours), self._limits, strict=True):
             if moments is not None and limit is not None:
@@ -105,11 +81,11 @@ class Tally:
     def standard_errors(self) -> dict[str, float]:
         """Of the system indices; those of ratios to first order."""
         yearly = self.yearly
-        errors = {key: mean_error(values) for key, values in yearly.items()}
+        errors = {key: standard_error(values) for key, values in yearly.items()}
         for key, hours, count in (("caidi", "saidi", "saifi"), ("di", "ti", "fi")):
             rate = yearly[count].mean()
             residual = yearly[hours] - ratio(yearly[hours].mean(), rate) * yearly[count]
-            errors[key] = float(ratio(mean_error(residual), rate))
+            errors[key] = float(ratio(standard_error(residual), rate))
         errors["asai"] = errors["asui"] = errors["saidi"] / HOURS_PER_YEAR
         errors["max_failure_rate"] = float(self.count.error[self.count.mean.argmax()])
         return errors
@@ -122,7 +98,7 @@ class FeederTally:
         self._limits, self._order = limits, np.argsort(feeder, kind="stable")
         self._first = np.flatnonzero(np.diff(feeder[self._order], prepend=-1))
         self._weights = {key: index_weights(loads, feeder, key) for key in limits}
-        self._passing = {key: Moments(len(self._first)) for key in limits}
+        self._passing = {key: Moments.empty(len(self._first)) for key in limits}
 
     def add(self, years: LoadPoints) -> None:
         for key, (weight, is_hours) in self._weights.items():

@@ -6,6 +6,7 @@ from itertools import pairwise
 
 from confia.engine.arrays import Floats
 from confia.engine.generation.system import RESOLUTION
+from confia.engine.moments import standard_error
 
 # Each round of the search draws the outages once, and parts what is left of the range in so many.
 _ROUNDS, _PARTS = 3, 5
@@ -70,5 +71,4 @@ def capability(with_: Curve, without: Curve, size: int, ample: int) -> tuple[flo
     with_.prepare([0, at - width, at, at + width])
     gaps = with_.by_pass(at) - without.by_pass(0)
     slope = (with_.mean(at + width) - with_.mean(at - width)) / (2 * width)
-    is_known = slope > 0 and len(gaps) > 1
-    return carried - round(slack), gaps.std(ddof=1) / math.sqrt(len(gaps)) / slope if is_known else math.nan
+    return carried - round(slack), standard_error(gaps) / slope if slope > 0 else math.nan

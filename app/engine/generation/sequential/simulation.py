@@ -13,8 +13,9 @@ from confia.engine.generation.hours import HOURS, daily_peaks, whole_years
 from confia.engine.generation.sequential.dispatch import Dispatcher, Losses
 from confia.engine.generation.sequential.margins import Batch, MarginSampler
 from confia.engine.generation.sequential.model import Model
-from confia.engine.generation.sequential.tally import Cause, Moments, Tally
+from confia.engine.generation.sequential.tally import Cause, Tally
 from confia.engine.generation.states import NOISE, TICKS_PER_MW
+from confia.engine.moments import Moments
 
 # A batch's margins take 64 MB. The stores of all its passes are dispatched together, so more is quicker.
 _CELLS_IN_A_BATCH, _MOST_PASSES = 8_000_000, 1000
@@ -114,7 +115,7 @@ class Simulator:
         years = whole_years(hours) or 1
         year_of = _starts_of_runs(pass_of * years + hour * years // hours).cumsum() - 1
         return Tally(
-            Moments.of(measures),
+            Moments.with_covariances(np.moveaxis(measures, -1, 0)),
             len(np.unique(pass_of)),
             np.bincount(hour, minlength=hours).astype(np.float64),
             np.bincount(self._causes(losses, batch)[own], minlength=len(Cause)).astype(np.float64),

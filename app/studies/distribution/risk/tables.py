@@ -7,7 +7,8 @@ import numpy as np
 
 from confia.engine.arrays import Floats
 from confia.engine.distribution.indices import exceeds
-from confia.engine.distribution.simulation.tally import Tally, mean_error
+from confia.engine.distribution.simulation.tally import Tally
+from confia.engine.moments import standard_error
 from confia.locale import N_, Message, message
 from confia.model.fields import Quantity, number_text
 from confia.studies.distribution import quantities as q
@@ -55,7 +56,7 @@ def percentiles(tally: Tally) -> ResultTable:
     columns = {
         INDEX: list(map(heading_term, indices)),
         **dict(zip(_PERCENTILES.values(), found.T, strict=True)),
-        _DEVIATION: [mean_error(values) * math.sqrt(tally.years) for values in yearly],
+        _DEVIATION: [standard_error(values) * math.sqrt(tally.years) for values in yearly],
     }
     return ResultTable.of("percentiles", message("Good and bad years"), columns, whole=True)
 
@@ -77,7 +78,7 @@ def circuit_limits(tally: Tally, options: Options) -> Iterator[ResultTable]:
                 INDEX: map(heading_term, limits),
                 _LIMIT: limits.values(),
                 _CHANCE: [years.mean() for years in passed],
-                _ERROR: map(mean_error, passed),
+                _ERROR: map(standard_error, passed),
             },
             rank_by=_CHANCE.key,
             comparison=Comparison.main(),
