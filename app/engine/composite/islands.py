@@ -8,6 +8,7 @@ import numpy as np
 from confia.engine.arrays import Flags, Floats, Ints
 from confia.engine.composite.network import Network
 from confia.engine.composite.state_rows import StateRows
+from confia.engine.graphs.graph import connected_parts
 
 
 @dataclass
@@ -41,17 +42,9 @@ class Islands(StateRows):
 
 
 def find_islands(network: Network, branches_out: Flags) -> Islands:
-    """Treats the batch as one graph, in which joined roots hook onto the lower and paths are halved."""
+    """The batch is one graph, in which bus b of state s is vertex s · buses + b."""
     count, size = len(branches_out), network.size
     offset = np.arange(count)[:, None] * size
     closed = ~branches_out
     one, other = (offset + network.branches.start)[closed], (offset + network.branches.end)[closed]
-    root = np.arange(count * size)
-    while len(one):
-        np.minimum.at(root, np.maximum(one, other), np.minimum(one, other))
-        while not np.array_equal(higher := root[root], root):
-            root = higher
-        one, other = root[one], root[other]
-        apart = one != other
-        one, other = one[apart], other[apart]
-    return Islands(root.reshape(count, size) - offset)
+    return Islands(connected_parts(count * size, one, other).reshape(count, size) - offset)
