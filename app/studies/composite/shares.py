@@ -11,7 +11,6 @@ import numpy as np
 from confia.engine.arrays import HOURS_PER_YEAR
 from confia.engine.composite.dispatch import intact_output
 from confia.engine.composite.network import NEGLIGIBLE_MW, LoadCurve
-from confia.engine.composite.shares import overcost, overlap_scale
 from confia.engine.composite.states import measures
 from confia.engine.composite.states.enumeration import Enumeration, enumerate_states
 from confia.locale import N_, Message, message
@@ -89,6 +88,12 @@ class Totals:
     coverage: float
 
 
+def overlap_scale(generation: float, transmission: float, composite: float) -> float | None:
+    """What an index of one part is multiplied by to give its share; None if neither part fails alone."""
+    apart = generation + transmission
+    return composite / apart if apart > 0 else None
+
+
 def disaggregate(parts: Mapping[str, Totals], load_factor: float) -> dict[Quantity, list[Any]]:
     """For each index: its value in each scope, then the shares of generation and of transmission."""
     totals = [parts[scope.key] for scope in _SCOPES]
@@ -108,15 +113,17 @@ def transmission_cost(
 ) -> dict[Quantity, float | None]:
     scale = overlap_scale(*(parts[scope.key].lolp for scope in _SCOPES))
     lolp, epns = ((scale or 0) * value for value in (parts["transmission"].lolp, parts["transmission"].epns))
-    cost = None if outage_cost is None else overcost(lolp, marginal_cost, outage_cost)
+    equivalent_cost = None if outage_cost is None else marginal_cost * (1 - lolp) + outage_cost * lolp
     return {
         _SCALE: scale,
         _SHARE_LOLP: lolp,
         _SHARE_EPNS: epns,
         _SHARE_EENS: HOURS_PER_YEAR * load_factor * epns,
         _MARGINAL: marginal_cost,
-        _EQUIVALENT: cost.equivalent_cost if cost else None,
-        _FACTOR: cost.factor if cost else None,
+        _EQUIVALENT: equivalent_cost,
+        _FACTOR: equivalent_cost / marginal_cost
+        if equivalent_cost is not None and marginal_cost > 0
+        else None,
     }
 
 
