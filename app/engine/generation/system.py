@@ -59,7 +59,11 @@ class System:
         }
 
     def groups(self) -> list[list[str]]:
-        """The areas that can help one another. A tie that never carries anything joins none."""
+        """The areas that can help one another. A tie that never carries anything joins none.
+
+        The order matters, and `connected_parts` would give another: a group's total risk is worked out
+        towards its first area, and from another area that may be too much work.
+        """
         groups = [[name] for name in self.areas]
         for ends in (set(ends) for ends, tie in self.ties.items() if tie.available.highest > 0):
             joined = [name for group in groups if ends.intersection(group) for name in group]
