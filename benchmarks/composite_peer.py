@@ -43,7 +43,7 @@ def to_pandapower(network, slack):
         0.9,
     )
     rating = np.where(np.isfinite(branches.rating), branches.rating, 0)
-    ends = (branches.start, branches.end)
+    ends = (branches.from_bus, branches.to_bus)
     branch = columns(
         *ends,
         branches.r,

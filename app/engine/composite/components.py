@@ -27,14 +27,14 @@ def _groups(parts: Units | Branches) -> list[tuple[int, ...]]:
 
 
 @cache
-def _ways(sizes: tuple[int, ...], most: int, merged: bool) -> list[int]:
-    """In how many ways none, one and so on up to `most` of these groups' members can be out."""
+def _combinations(sizes: tuple[int, ...], max_out: int, merged: bool) -> list[int]:
+    """In how many ways none, one and so on up to `max_out` of these groups' members can be out."""
     if not merged:
-        return [math.comb(sum(sizes), count) for count in range(most + 1)]
-    ways = [1] + [0] * most
+        return [math.comb(sum(sizes), count) for count in range(max_out + 1)]
+    combinations = [1] + [0] * max_out
     for size in sizes:
-        ways = [sum(ways[max(0, total - size) : total + 1]) for total in range(most + 1)]
-    return ways
+        combinations = [sum(combinations[max(0, total - size) : total + 1]) for total in range(max_out + 1)]
+    return combinations
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ class Components:
     failure_rate: Floats
     repair_rate: Floats
     # An enumeration takes out no more units, and no more branches, than this.
-    most_out: tuple[float, float] = (math.inf, math.inf)
+    max_out: tuple[float, float] = (math.inf, math.inf)
 
     @staticmethod
     def of(network: Network, units: bool = True, branches: bool = True) -> "Components":
@@ -91,33 +91,35 @@ class Components:
         keys: Keys = down.astype(np.uint64) @ self.key_terms
         return keys
 
-    def copies(self, down: Counts) -> Floats:
+    def multiplicity(self, down: Counts) -> Floats:
         """How many sets of single components each state stands for."""
         several = self.sizes > 1
         sizes, counts, logs = self.sizes[several], down[:, several], self._log_factorials
-        copies: Floats = np.exp((logs[sizes] - logs[counts] - logs[sizes - counts]).sum(axis=1)).round()
-        return copies
+        multiplicity: Floats = np.exp((logs[sizes] - logs[counts] - logs[sizes - counts]).sum(axis=1)).round()
+        return multiplicity
 
     def probability(self, down: Counts) -> Floats:
         """Of each state with all its copies."""
         intact = -self.sizes @ np.logaddexp(0, self.log_odds)
-        probability: Floats = self.copies(down) * np.exp(intact + down @ self.log_odds)
+        probability: Floats = self.multiplicity(down) * np.exp(intact + down @ self.log_odds)
         return probability
 
     def probability_of_at_least(self, down: Counts) -> Floats:
         """That a state's components are down whatever the others do, summed over its copies."""
-        probability: Floats = self.copies(down) * np.exp(down @ np.log(self.unavailability))
+        probability: Floats = self.multiplicity(down) * np.exp(down @ np.log(self.unavailability))
         return probability
 
     @cached_property
-    def _places(self) -> Ints:
+    def _positions(self) -> Ints:
         """For each component: its position among the units or branches, its group, and its rank there."""
-        places = [(at, group, rank) for group, ats in enumerate(self.members) for rank, at in enumerate(ats)]
-        return np.array(places, np.intp).reshape(-1, 3).T
+        positions = [
+            (at, group, rank) for group, ats in enumerate(self.members) for rank, at in enumerate(ats)
+        ]
+        return np.array(positions, np.intp).reshape(-1, 3).T
 
     def states(self, network: Network, down: Counts) -> States:
         """At the highest load, with the first members of each group out."""
-        intact, (at, group, rank) = States.intact(network), self._places
+        intact, (at, group, rank) = States.intact(network), self._positions
         states = intact[np.zeros(len(down), np.intp)]
         units = group < self.unit_groups
         states.units_out[:, at[units]] = down[:, group[units]] > rank[units]
@@ -128,10 +130,10 @@ class Components:
         """How many sets of at most `order` components there are; if `merged`, how many different ones."""
         order = min(order, self.count)
         units, branches = (
-            _ways(tuple(sizes.tolist()), int(min(order, most)), merged)
-            for sizes, most in zip(np.split(self.sizes, [self.unit_groups]), self.most_out, strict=True)
+            _combinations(tuple(sizes.tolist()), int(min(order, max_out)), merged)
+            for sizes, max_out in zip(np.split(self.sizes, [self.unit_groups]), self.max_out, strict=True)
         )
-        return sum(ways * sum(branches[: order - out + 1]) for out, ways in enumerate(units))
+        return sum(combinations * sum(branches[: order - out + 1]) for out, combinations in enumerate(units))
 
     def probability_above(self, order: int) -> float:
         """That more than `order` components are down, summed without cancellation."""
@@ -144,12 +146,12 @@ class Components:
             exactly[1:] += moved[:-1]
         return float(above)
 
-    def listed(self, order: int, most: int) -> Iterator[Ints]:
-        """Every state of this order as a rising list of groups, in batches of at most `most`."""
+    def states_of_order(self, order: int, batch_size: int) -> Iterator[Ints]:
+        """Every state of this order as a rising list of groups, in batches of at most `batch_size`."""
         if order == 0:
             yield np.zeros((1, 0), np.intp)
             return
-        for shorter in self.listed(order - 1, max(64, 16 * most // max(1, len(self)))):
+        for shorter in self.states_of_order(order - 1, max(64, 16 * batch_size // max(1, len(self)))):
             lowest = np.zeros(len(shorter), np.intp)
             if order > 1:
                 last = shorter[:, -1]
@@ -157,11 +159,11 @@ class Components:
             rows, groups = np.nonzero(np.arange(len(self)) >= lowest[:, None])
             longer = np.column_stack([shorter[rows], groups])
             units = (longer < self.unit_groups).sum(axis=1)
-            longer = longer[(units <= self.most_out[0]) & (order - units <= self.most_out[1])]
+            longer = longer[(units <= self.max_out[0]) & (order - units <= self.max_out[1])]
             if len(longer):
-                yield from np.array_split(longer, -(-len(longer) // most))
+                yield from np.array_split(longer, -(-len(longer) // batch_size))
 
-    def counted(self, listed: Ints) -> Counts:
+    def as_counts(self, listed: Ints) -> Counts:
         down = np.zeros((len(listed), len(self)), np.int32)
         for groups in listed.T:
             down[np.arange(len(listed)), groups] += 1

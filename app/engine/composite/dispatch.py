@@ -7,48 +7,54 @@ from confia.engine.composite.islands import Islands, find_islands
 from confia.engine.composite.network import Network, States
 
 
-def starting_output(network: Network, states: States, secured: Floats | None = None) -> Floats:
+def starting_output(network: Network, states: States, secure_dispatch: Floats | None = None) -> Floats:
     """Each unit's schedule, scaled with the load; its minimum when it has none.
 
-    `secured` is a dispatch for the highest load that takes the place of both.
+    `secure_dispatch` is a dispatch for the highest load that takes the place of both.
     """
     units, level = network.units, states.level[:, None]
-    wished = level * np.nan_to_num(units.scheduled)
-    if secured is not None:
-        wished = secured * np.where(np.isnan(units.scheduled), 1, level / (network.curve.levels[0] or 1))
-    output: Floats = np.clip(wished, units.minimum, units.capacity) * ~states.units_out
+    target = level * np.nan_to_num(units.scheduled)
+    if secure_dispatch is not None:
+        target = secure_dispatch * np.where(
+            np.isnan(units.scheduled), 1, level / (network.curve.levels[0] or 1)
+        )
+    output: Floats = np.clip(target, units.minimum, units.capacity) * ~states.units_out
     return output
 
 
-def blocks(network: Network, states: States, start: Floats) -> tuple[Floats, Floats]:
-    """Each unit's lowest output, and its three blocks above that: to its minimum, to `start`, to capacity."""
-    floor = np.minimum(start, 0)
-    minimum = np.clip(network.units.minimum, floor, start)
+def supply_blocks(network: Network, states: States, base_point: Floats) -> tuple[Floats, Floats]:
+    """Each unit's lowest output, and the MW of its three blocks above that: up to its minimum output, up to
+    its base point, and up to its capacity. The blocks are state × (3 · unit), with all first blocks first.
+    """
+    floor = np.minimum(base_point, 0)
+    minimum = np.clip(network.units.minimum, floor, base_point)
     capacity = network.units.capacity * ~states.units_out
-    return floor, np.maximum(np.hstack([minimum - floor, start - minimum, capacity - start]), 0)
+    return floor, np.maximum(np.hstack([minimum - floor, base_point - minimum, capacity - base_point]), 0)
 
 
-class Stack:
-    """The order is: negative loads and minimum outputs, output up to `start` by cost, further output by
-    cost, that of `held` units, and last the shedding of load. Equal blocks fill in proportion."""
+class MeritOrder:
+    """The order is: negative loads and minimum outputs, output up to `base_point` by cost, further output by
+    cost, that of `constrained_down` units, and last the shedding of load. Equal blocks fill in proportion."""
 
     def __init__(
         self,
         network: Network,
         states: States,
         islands: Islands,
-        start: Floats,
+        base_point: Floats,
         served: Floats | float = 1.0,
-        held: Flags | bool = False,
+        constrained_down: Flags | bool = False,
     ) -> None:
         units = network.units
-        self._network, self._number = network, islands.number
+        self._network, self._island = network, islands.number
         self._demand = states.level[:, None] * network.buses.demand * served
-        self._floor, self._sizes = blocks(network, states, start)
+        self._floor, self._sizes = supply_blocks(network, states, base_point)
         self._infeed = states.level[:, None] * network.buses.infeed * served
         costs, rank = np.unique(units.cost, return_inverse=True)
         ranks = 2 * len(costs) + 3
-        rank = np.concatenate([0 * rank, 1 + rank, 1 + len(costs) + np.where(held, len(costs), rank)])
+        rank = np.concatenate(
+            [0 * rank, 1 + rank, 1 + len(costs) + np.where(constrained_down, len(costs), rank)]
+        )
         self._cells = islands.number[:, np.tile(units.bus, 3)] * ranks + rank
         shedding = islands.sums(self._demand)
         sums = np.bincount(self._cells.ravel(), self._sizes.ravel(), len(shedding) * ranks)
@@ -59,8 +65,8 @@ class Stack:
         self._below = np.cumsum(width, axis=1) - width + lowest[:, None]
         self._per_mw = np.divide(1, width, out=np.zeros_like(width), where=width > 1e-12)
 
-    def _filled(self, need: Floats) -> Floats:
-        filled: Floats = np.clip((need[:, None] - self._below) * self._per_mw, 0, 1)
+    def _filled(self, required: Floats) -> Floats:
+        filled: Floats = np.clip((required[:, None] - self._below) * self._per_mw, 0, 1)
         return filled
 
     def _output(self, filled: Floats) -> Floats:
@@ -68,21 +74,21 @@ class Stack:
         output: Floats = self._floor + used.reshape(len(used), 3, -1).sum(axis=1)
         return output
 
-    def output(self, need: Floats) -> Floats:
+    def output(self, required: Floats) -> Floats:
         """Of each unit, given the MW that each island needs."""
-        return self._output(self._filled(need))
+        return self._output(self._filled(required))
 
-    def fill(self, need: Floats) -> tuple[Floats, Floats]:
+    def dispatch(self, required: Floats) -> tuple[Floats, Floats]:
         """The supply and the shedding at each bus, given the MW that each island needs."""
-        filled = self._filled(need)
+        filled = self._filled(required)
         supply = self._network.at_buses(self._output(filled), self._network.units.bus)
-        return supply + filled[self._number, 0] * self._infeed, filled[self._number, -1] * self._demand
+        return supply + filled[self._island, 0] * self._infeed, filled[self._island, -1] * self._demand
 
 
 def intact_output(network: Network) -> Floats:
     """Each unit's output at the highest load with nothing out, losses aside."""
     intact = States.intact(network)
     islands, demand = find_islands(network, intact.branches_out), intact.level[:, None] * network.buses.demand
-    stack = Stack(network, intact, islands, starting_output(network, intact))
+    stack = MeritOrder(network, intact, islands, starting_output(network, intact))
     output: Floats = stack.output(islands.sums(demand))[0]
     return output

@@ -27,33 +27,33 @@ class Cause(IntEnum):
 
 @dataclass
 class Evaluation(StateRows):
-    """A row for each state; `shed` and `suffers` have a column for each bus."""
+    """A row for each state; `shed` and `bus_fails` have a column for each bus."""
 
     shed: Floats
-    suffers: Flags
+    bus_fails: Flags
     cause: Ints
     place: Ints  # -1 when the cause has none
 
 
 @dataclass(frozen=True)
-class Severity:
+class PerformanceIndices:
     """The performance indices of each state, and what makes one worth evaluating whatever they say."""
 
-    active: Floats
-    reactive: Floats
+    pi_mw: Floats
+    pi_vq: Floats
     splits: Flags
-    short: Flags
+    lacks_generation: Flags
 
 
 class Evaluator(Protocol):
     # The relative error within which shedding counts as linear in the load level.
-    linearity: float
+    linearity_tolerance: float
     # Whether a state that does not fail at the peak may fail at a lighter load.
     light_load_matters: bool
 
     def evaluate(self, states: States) -> Evaluation: ...
 
-    def severity(self, states: States) -> Severity: ...
+    def performance_indices(self, states: States) -> PerformanceIndices: ...
 
 
 def overload_index(flow: Floats, rating: Floats) -> Floats:
@@ -70,12 +70,12 @@ def supply_at_buses(network: Network, states: States) -> Floats:
 
 def shortfall(network: Network, states: States, islands: Islands, intact: Islands) -> tuple[Floats, Ints]:
     """The MW that each state lacks whatever its branches can carry, and whether a split is to blame."""
-    lack = states.level[:, None] * network.buses.demand - supply_at_buses(network, states)
+    bus_deficit = states.level[:, None] * network.buses.demand - supply_at_buses(network, states)
 
     def total(parts: Islands) -> Floats:
-        sums: Floats = (np.maximum(parts.total(lack), 0) * parts.is_first).sum(axis=1)
+        sums: Floats = (np.maximum(parts.total(bus_deficit), 0) * parts.is_reference).sum(axis=1)
         return sums
 
-    whole = intact[np.zeros(len(states), np.intp)]
-    lacking = total(islands)
-    return lacking, np.where(lacking > total(whole) + NEGLIGIBLE_MW, Cause.ISLANDING, Cause.SHORTAGE)
+    unsplit = intact[np.zeros(len(states), np.intp)]
+    deficit = total(islands)
+    return deficit, np.where(deficit > total(unsplit) + NEGLIGIBLE_MW, Cause.ISLANDING, Cause.SHORTAGE)

@@ -14,23 +14,23 @@ from confia.engine.graphs.graph import connected_parts
 @dataclass
 class Islands(StateRows):
     # For each state and bus, the lowest bus of its island.
-    first: Ints
+    reference_bus: Ints
 
     @cached_property
-    def is_first(self) -> Flags:
-        flags: Flags = self.first == np.arange(self.first.shape[1])
+    def is_reference(self) -> Flags:
+        flags: Flags = self.reference_bus == np.arange(self.reference_bus.shape[1])
         return flags
 
     @property
     def count(self) -> Ints:
-        counts: Ints = self.is_first.sum(axis=1)
+        counts: Ints = self.is_reference.sum(axis=1)
         return counts
 
     @cached_property
     def number(self) -> Ints:
         """For each state and bus, the number of its island among all those of the batch."""
-        numbers = np.cumsum(self.is_first).reshape(self.first.shape) - 1
-        return np.take_along_axis(numbers, self.first, axis=1)
+        numbers = np.cumsum(self.is_reference).reshape(self.reference_bus.shape) - 1
+        return np.take_along_axis(numbers, self.reference_bus, axis=1)
 
     def sums(self, values: Floats | Flags) -> Floats:
         """By island number."""
@@ -46,5 +46,8 @@ def find_islands(network: Network, branches_out: Flags) -> Islands:
     count, size = len(branches_out), network.size
     offset = np.arange(count)[:, None] * size
     closed = ~branches_out
-    one, other = (offset + network.branches.start)[closed], (offset + network.branches.end)[closed]
-    return Islands(connected_parts(count * size, one, other).reshape(count, size) - offset)
+    from_vertex, to_vertex = (
+        (offset + network.branches.from_bus)[closed],
+        (offset + network.branches.to_bus)[closed],
+    )
+    return Islands(connected_parts(count * size, from_vertex, to_vertex).reshape(count, size) - offset)

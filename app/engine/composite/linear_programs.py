@@ -7,7 +7,7 @@ import numpy as np
 from confia.engine.arrays import Flags, Floats, Ints
 
 # Where each column's entries start, their rows and their values.
-Columnwise = tuple[Ints, Ints, Floats]
+CscMatrix = tuple[Ints, Ints, Floats]
 
 
 def _highspy() -> Any:
@@ -21,7 +21,7 @@ def _indices(values: Ints) -> Any:
     return values.astype(np.int32)
 
 
-def rough_basis(basic: Flags, rows: int) -> object:
+def crash_basis(basic: Flags, rows: int) -> object:
     """These columns and no row. HiGHS mends it if it is singular."""
     basis, status = _highspy().HighsBasis(), _highspy().HighsBasisStatus
     basis.col_status = [status.kBasic if flag else status.kNonbasic for flag in basic.tolist()]
@@ -42,29 +42,37 @@ class LinearProgram:
         highs.setOptionValue("simplex_dual_edge_weight_strategy", 1)
 
     def load(
-        self, cost: Floats, low: Floats, high: Floats, least: Floats, most: Floats, matrix: Columnwise
+        self,
+        cost: Floats,
+        lower: Floats,
+        upper: Floats,
+        row_lower: Floats,
+        row_upper: Floats,
+        matrix: CscMatrix,
     ) -> None:
-        """Minimises cost·x, with x between `low` and `high`, and matrix·x between `least` and `most`."""
+        """Minimises cost·x, with lower ≤ x ≤ upper and row_lower ≤ matrix·x ≤ row_upper."""
         starts, rows, values = matrix
-        shape, continuous = (len(cost), len(least), len(values)), np.zeros(len(cost), np.int32)
+        shape, continuous = (len(cost), len(row_lower), len(values)), np.zeros(len(cost), np.int32)
         entries = (_indices(starts), _indices(rows), values)
-        self._highs.passModel(*shape, 1, 1, 0.0, cost, low, high, least, most, *entries, continuous)
+        self._highs.passModel(
+            *shape, 1, 1, 0.0, cost, lower, upper, row_lower, row_upper, *entries, continuous
+        )
 
     def add_rows(
-        self, matrix: Floats, least: Floats | float, most: Floats | float, price: float = 0.0
+        self, matrix: Floats, row_lower: Floats | float, row_upper: Floats | float, penalty: float = 0.0
     ) -> None:
-        """Over the first so many columns. With a `price`, a new variable lets each row exceed `most`."""
+        """Over the leading columns. With a `penalty`, a slack variable lets each row exceed its bound."""
         count, (rows, columns) = len(matrix), np.nonzero(matrix)
         each, first = np.arange(count, dtype=np.int32), self._highs.getNumRow()
         entries = (len(rows), _indices(np.searchsorted(rows, each)), _indices(columns), matrix[rows, columns])
-        self._highs.addRows(count, np.full(count, least), np.full(count, most), *entries)
-        if price:
+        self._highs.addRows(count, np.full(count, row_lower), np.full(count, row_upper), *entries)
+        if penalty:
             ones = np.ones(count)
             self._highs.addCols(
-                count, price * ones, 0 * ones, np.inf * ones, count, each, first + each, -ones
+                count, penalty * ones, 0 * ones, np.inf * ones, count, each, first + each, -ones
             )
 
-    def cap(self, columns: Ints, weights: Floats, cost: float) -> Ints:
+    def add_minimax(self, columns: Ints, weights: Floats, cost: float) -> Ints:
         """Adds a variable t of this cost, and the rows x ≤ weight·t, whose numbers it gives."""
         highs, count = self._highs, len(columns)
         each, first = np.arange(count, dtype=np.int32), highs.getNumRow()
@@ -82,9 +90,9 @@ class LinearProgram:
         """Of the first so many columns."""
         self._highs.changeColsCost(len(cost), np.arange(len(cost), dtype=np.int32), cost)
 
-    def bound_columns(self, low: Floats, high: Floats) -> None:
+    def bound_columns(self, lower: Floats, upper: Floats) -> None:
         """The first so many."""
-        self._highs.changeColsBounds(len(low), np.arange(len(low), dtype=np.int32), low, high)
+        self._highs.changeColsBounds(len(lower), np.arange(len(lower), dtype=np.int32), lower, upper)
 
     def basis(self) -> object:
         basis = self._highs.getBasis()
@@ -111,5 +119,5 @@ class LinearProgram:
     def reduced_costs(self) -> Floats:
         return np.array(self._solution.col_dual)
 
-    def row_prices(self) -> Floats:
+    def row_duals(self) -> Floats:
         return np.array(self._solution.row_dual)

@@ -48,8 +48,8 @@ class Units:
 
 @dataclass(frozen=True)
 class Branches:
-    start: Ints
-    end: Ints
+    from_bus: Ints
+    to_bus: Ints
     r: Floats
     x: Floats
     charging: Floats
@@ -72,7 +72,7 @@ class LoadCurve:
     levels: Floats
     weights: Floats
     # Per year, how often the load rises into the first k steps, for k from 0 to all of them.
-    rises: Floats
+    upward_crossings: Floats
     # The hours after which a chronology repeats; None for a sorted curve, which is taken to repeat daily.
     period: float | None = None
 
@@ -87,10 +87,12 @@ class LoadCurve:
         is_sorted = (np.diff(step) >= 0).all() or (np.diff(step) <= 0).all()
         period = None if is_sorted else float(hours.sum())
         up, size = following < step, len(distinct) + 1
-        rises = np.cumsum(
+        upward_crossings = np.cumsum(
             np.bincount(following[up] + 1, minlength=size) - np.bincount(step[up] + 1, minlength=size)
         )
-        return LoadCurve(-distinct, weights / weights.sum(), rises * HOURS_PER_YEAR / (period or 24), period)
+        return LoadCurve(
+            -distinct, weights / weights.sum(), upward_crossings * HOURS_PER_YEAR / (period or 24), period
+        )
 
     @cached_property
     def time_above(self) -> Floats:
@@ -121,9 +123,9 @@ class Network:
         sums = np.bincount(cells, values.ravel(), count * self.size)
         return sums.astype(np.float64, copy=False).reshape(count, self.size)
 
-    def leaving(self, flow: Floats) -> Floats:
+    def net_outflow(self, flow: Floats) -> Floats:
         """What these lossless branch flows take out of each bus."""
-        return self.at_buses(flow, self.branches.start) - self.at_buses(flow, self.branches.end)
+        return self.at_buses(flow, self.branches.from_bus) - self.at_buses(flow, self.branches.to_bus)
 
 
 @dataclass

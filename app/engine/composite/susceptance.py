@@ -9,7 +9,7 @@ from confia.engine.arrays import Flags, Floats, Ints
 from confia.engine.composite.network import Branches, Network
 
 # The inverse is dense: at this many buses it takes 400 MB.
-MOST_BUSES = 7000
+MAX_BUSES = 7000
 
 
 def _slots(flags: Flags) -> tuple[Ints, Ints, Ints]:
@@ -19,40 +19,43 @@ def _slots(flags: Flags) -> tuple[Ints, Ints, Ints]:
 
 
 @dataclass(frozen=True)
-class Solver:
+class CompensatedSolver:
     """For each state of a batch, (M + U Vᵀ)⁻¹ = M⁻¹ − Z (I + Vᵀ Z)⁻¹ Vᵀ M⁻¹, with Z = M⁻¹ U."""
 
     inverse: NDArray[np.floating]
     z: Floats
     v: Floats
-    core: NDArray[np.floating]
+    compensation: NDArray[np.floating]
     singular: Flags
 
-    def __getitem__(self, rows: Flags | Ints) -> "Solver":
-        return Solver(self.inverse, self.z[rows], self.v[rows], self.core[rows], self.singular[rows])
+    def __getitem__(self, rows: Flags | Ints) -> "CompensatedSolver":
+        return CompensatedSolver(
+            self.inverse, self.z[rows], self.v[rows], self.compensation[rows], self.singular[rows]
+        )
 
-    def __call__(self, right: Floats) -> Floats:
-        inverse, right = self.inverse, right.astype(self.inverse.dtype, copy=False)
+    def __call__(self, rhs: Floats) -> Floats:
+        inverse, rhs = self.inverse, rhs.astype(self.inverse.dtype, copy=False)
         # Reading the whole inverse is the cost of a small batch, so a few injections read only their rows.
-        if 4 * len(used := np.flatnonzero(right.any(axis=0))) < len(inverse):
-            inverse, right = inverse[used], right[:, used]
-        plain = (right @ inverse).astype(np.float64, copy=False)
-        weights = self.core @ (self.v @ plain[:, :, None])
-        solution: Floats = plain - (weights.transpose(0, 2, 1) @ self.z)[:, 0]
+        if 4 * len(used := np.flatnonzero(rhs.any(axis=0))) < len(inverse):
+            inverse, rhs = inverse[used], rhs[:, used]
+        uncompensated = (rhs @ inverse).astype(np.float64, copy=False)
+        weights = self.compensation @ (self.v @ uncompensated[:, :, None])
+        solution: Floats = uncompensated - (weights.transpose(0, 2, 1) @ self.z)[:, 0]
         return solution
 
-    def distribution_factors(self, branches: Branches, which: Ints, pinned: Flags) -> Floats:
+    def ptdf(self, branches: Branches, which: Ints, is_fixed: Flags) -> Floats:
         """Branch × bus: the DC flow for each MW injected, each in its own state or in the only one."""
-        probe, each = np.zeros((len(which), len(self.inverse))), np.arange(len(which))
-        probe[each, branches.start[which]], probe[each, branches.end[which]] = 1, -1
-        return branches.susceptance[which, None] * self(probe * ~pinned)
+        incidence, each = np.zeros((len(which), len(self.inverse))), np.arange(len(which))
+        incidence[each, branches.from_bus[which]], incidence[each, branches.to_bus[which]] = 1, -1
+        return branches.susceptance[which, None] * self(incidence * ~is_fixed)
 
 
 class SusceptanceMatrix:
-    """Σ b·a·aᵀ over the branches, plus a diagonal. A pinned bus's row says only that it is given.
+    """Σ b·a·aᵀ over the branches, plus a diagonal: Bbus of the DC flow, or B′ or B″ of the AC flow.
 
-    A branch's vector `a` has `ratio` at its start and −1 at its end. A `rough` matrix is applied in single
-    precision, twice as fast, which is enough for the steps of an iteration.
+    A branch's vector `a` has `ratio` at its from bus and −1 at its to bus. The row of a bus that `is_fixed`
+    is that of the identity matrix: it is a reference bus in Bbus and B′, and a PV bus in B″.
+    `single_precision` is twice as fast, and is enough for the steps of an iteration.
     """
 
     def __init__(
@@ -61,18 +64,18 @@ class SusceptanceMatrix:
         susceptance: Floats,
         ratio: Floats,
         diagonal: Floats,
-        pinned: Flags,
-        rough: bool = False,
+        is_fixed: Flags,
+        single_precision: bool = False,
     ) -> None:
-        self._start, self._end = network.branches.start, network.branches.end
-        self._susceptance, self._ratio, self._pinned = susceptance, ratio, pinned
-        start, end = self._start, self._end
+        self._from_bus, self._to_bus = network.branches.from_bus, network.branches.to_bus
+        self._susceptance, self._ratio, self._is_fixed = susceptance, ratio, is_fixed
+        from_bus, to_bus = self._from_bus, self._to_bus
         self._matrix = matrix = np.diag(diagonal)
-        np.add.at(matrix, (start, start), susceptance * ratio**2)
-        np.add.at(matrix, (end, end), susceptance)
-        np.add.at(matrix, (start, end), -susceptance * ratio)
-        np.add.at(matrix, (end, start), -susceptance * ratio)
-        buses = np.flatnonzero(pinned)
+        np.add.at(matrix, (from_bus, from_bus), susceptance * ratio**2)
+        np.add.at(matrix, (to_bus, to_bus), susceptance)
+        np.add.at(matrix, (from_bus, to_bus), -susceptance * ratio)
+        np.add.at(matrix, (to_bus, from_bus), -susceptance * ratio)
+        buses = np.flatnonzero(is_fixed)
         kept = matrix[buses]
         matrix[buses] = 0
         matrix[buses, buses] = 1
@@ -84,34 +87,36 @@ class SusceptanceMatrix:
             # Reactances of opposite signs can cancel.
             self._inverse, self._singular = np.zeros_like(matrix), True
         matrix[buses] = kept
-        self._applied = self._inverse.astype(np.float32) if rough else self._inverse
+        self._applied = self._inverse.astype(np.float32) if single_precision else self._inverse
 
-    def solver(self, branches_out: Flags, pinned: Flags) -> Solver:
+    def solver(self, branches_out: Flags, is_fixed: Flags) -> CompensatedSolver:
         """Each branch out, and each bus pinned or released, is a change of rank one."""
-        count, size = pinned.shape
-        rows, columns, slots = _slots(np.hstack([pinned != self._pinned, branches_out]))
+        count, size = is_fixed.shape
+        rows, columns, slots = _slots(np.hstack([is_fixed != self._is_fixed, branches_out]))
         rank = int(slots.max(initial=-1)) + 1
         z, v = np.zeros((count, rank, size)), np.zeros((count, rank, size))
 
         row, bus, slot = (part[columns < size] for part in (rows, columns, slots))
-        sign = np.where(pinned[row, bus], -1.0, 1.0)
+        sign = np.where(is_fixed[row, bus], -1.0, 1.0)
         z[row, slot] = self._inverse[bus]
         v[row, slot] = sign[:, None] * self._matrix[bus]
         v[row, slot, bus] -= sign
 
         row, branch, slot = (part[columns >= size] for part in (rows, columns - size, slots))
-        start, end, ratio, b = (a[branch] for a in (self._start, self._end, self._ratio, self._susceptance))
-        at_start, at_end = b * ratio * ~pinned[row, start], b * ~pinned[row, end]
-        z[row, slot] = at_end[:, None] * self._inverse[end] - at_start[:, None] * self._inverse[start]
-        v[row, slot, start] = ratio
-        v[row, slot, end] = -1
+        from_bus, to_bus, ratio, b = (
+            a[branch] for a in (self._from_bus, self._to_bus, self._ratio, self._susceptance)
+        )
+        at_from, at_to = b * ratio * ~is_fixed[row, from_bus], b * ~is_fixed[row, to_bus]
+        z[row, slot] = at_to[:, None] * self._inverse[to_bus] - at_from[:, None] * self._inverse[from_bus]
+        v[row, slot, from_bus] = ratio
+        v[row, slot, to_bus] = -1
 
-        core: NDArray[np.floating] = np.eye(rank) + v @ z.transpose(0, 2, 1)
+        compensation: NDArray[np.floating] = np.eye(rank) + v @ z.transpose(0, 2, 1)
         singular = np.full(count, self._singular)
         try:
-            core = np.linalg.inv(core)
+            compensation = np.linalg.inv(compensation)
         except np.linalg.LinAlgError:
-            singular |= np.linalg.slogdet(core).sign == 0
-            core[singular] = np.eye(rank)
-            core = np.linalg.inv(core)
-        return Solver(self._applied, z, v, core, singular)
+            singular |= np.linalg.slogdet(compensation).sign == 0
+            compensation[singular] = np.eye(rank)
+            compensation = np.linalg.inv(compensation)
+        return CompensatedSolver(self._applied, z, v, compensation, singular)

@@ -108,8 +108,8 @@ def _units(rows: _Rows, position: dict[str, int], scale: float, ample: float) ->
 def _branches(rows: _Rows, position: dict[str, int]) -> Branches:
     repair = rows.numbers("repair_h")
     return Branches(
-        start=np.array([position[bus] for bus in rows.texts("from_bus")], np.intp),
-        end=np.array([position[bus] for bus in rows.texts("to_bus")], np.intp),
+        from_bus=np.array([position[bus] for bus in rows.texts("from_bus")], np.intp),
+        to_bus=np.array([position[bus] for bus in rows.texts("to_bus")], np.intp),
         r=rows.numbers("r_pu"),
         x=rows.numbers("x_pu"),
         charging=rows.numbers("b_pu"),
@@ -163,6 +163,6 @@ def network_problems(data: CheckedCase) -> Iterator[Problem]:
     supply = network.at_buses(network.units.capacity[None], network.units.bus) + network.buses.infeed
     stranded = np.flatnonzero((islands.total(supply)[0] == 0) & (network.buses.demand > 0))
     # One warning for each island.
-    for bus in stranded[np.unique(islands.first[0, stranded], return_index=True)[1]]:
+    for bus in stranded[np.unique(islands.reference_bus[0, stranded], return_index=True)[1]]:
         text = message("No unit can reach this bus, so its load is always lost. Check the branches.")
         yield data.problem("buses", grid.bus_rows[bus], None, text, warning=True)

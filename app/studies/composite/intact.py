@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from confia.engine.batches import Executor
-from confia.engine.composite.ac.loadflow import Controls, Point
+from confia.engine.composite.ac.loadflow import OperatingPoint, VoltageControls
 from confia.engine.composite.ac.violations import Violations
 from confia.engine.composite.evaluation import Cause
 from confia.engine.composite.islands import find_islands
@@ -52,14 +52,14 @@ def describe_intact(grid: Grid, system: System, executor: Executor) -> Result:
         result.notes.append(message("The network is in {count} islands; each balances itself.", count=count))
     if system.flow != "ac":
         return result
-    point, found, at_first = of_intact(system, executor, Worker.base_flow)
+    point, found, uncorrected = of_intact(system, executor, Worker.base_flow)
     if not point.solved[0]:
         result.warnings.append(
             message("The load flow of the base case does not converge. Check the AC data.")
         )
         return result
     result.tables += [_voltages(grid, point, found), _flows(grid, found)]
-    buses = int(np.count_nonzero(found.low + found.high + np.abs(found.reactive)))
+    buses = int(np.count_nonzero(found.undervoltage + found.overvoltage + np.abs(found.reactive)))
     if (branches := int(np.count_nonzero(found.overload))) or buses:
         text = message(
             "The base case violates limits. Buses: {buses}; branches: {branches}. "
@@ -72,14 +72,19 @@ def describe_intact(grid: Grid, system: System, executor: Executor) -> Result:
             result.notes.append(message("To count only what outages make worse, give --accept-base."))
     # Without a schedule the violations come from the order of merit, not from the user's data.
     corrections = result.notes if np.isnan(network.units.scheduled).all() else result.warnings
-    if (cleared := (at_first.overload[0] > 0) & (found.overload[0] == 0)).any():
+    if (cleared := (uncorrected.overload[0] > 0) & (found.overload[0] == 0)).any():
         text = message(
             "The base case was redispatched to clear overloads. Branches: {count}, such as {name}.",
             count=int(cleared.sum()),
             name=grid.branches[cleared.argmax()],
         )
         corrections.append(text)
-    if (cleared := ((at_first.low + at_first.high > 0) & (found.low + found.high == 0))[0]).any():
+    if (
+        cleared := (
+            (uncorrected.undervoltage + uncorrected.overvoltage > 0)
+            & (found.undervoltage + found.overvoltage == 0)
+        )[0]
+    ).any():
         text = message(
             "The base case was corrected to bring voltages within limits. Buses: {count}, such as {name}.",
             count=int(cleared.sum()),
@@ -89,29 +94,29 @@ def describe_intact(grid: Grid, system: System, executor: Executor) -> Result:
     return result
 
 
-def _voltages(grid: Grid, point: Point, found: Violations) -> ResultTable:
-    live = np.where(Controls(grid.network, point).live[0], 1, np.nan)
-    crossed = [found.low[0] > 0, found.high[0] > 0, found.reactive[0] != 0]
-    causes = np.select(crossed, [Cause.LOW_VOLTAGE, Cause.HIGH_VOLTAGE, Cause.REACTIVE])
+def _voltages(grid: Grid, point: OperatingPoint, found: Violations) -> ResultTable:
+    energised = np.where(VoltageControls(grid.network, point).energised[0], 1, np.nan)
+    violated = [found.undervoltage[0] > 0, found.overvoltage[0] > 0, found.reactive[0] != 0]
+    causes = np.select(violated, [Cause.LOW_VOLTAGE, Cause.HIGH_VOLTAGE, Cause.REACTIVE])
     regulated = np.isin(np.arange(grid.network.size), grid.network.units.bus)
     columns: dict[Quantity, Any] = {
         q.BUS: grid.buses,
-        _VOLTAGE: point.magnitude[0] * live,
-        _ANGLE: np.degrees(point.angle[0]) * live,
+        _VOLTAGE: point.magnitude[0] * energised,
+        _ANGLE: np.degrees(point.angle[0]) * energised,
         _OUTPUT: point.supply[0],
-        _REACTIVE: np.where(regulated, point.reactive[0], 0),
+        _REACTIVE: np.where(regulated, point.q_gen[0], 0),
         _VIOLATION: [q.CAUSES.get(cause) for cause in causes.tolist()],
     }
     return ResultTable.of("base_voltages", message("Voltages of the base case"), columns, prominent=False)
 
 
 def _flows(grid: Grid, found: Violations) -> ResultTable:
-    near, far, rating = found.near[0], found.far[0], grid.network.branches.rating
-    loading = 100 * np.maximum(np.abs(near), np.abs(far)) / np.where(np.isfinite(rating), rating, np.nan)
+    s_from, s_to, rating = found.s_from[0], found.s_to[0], grid.network.branches.rating
+    loading = 100 * np.maximum(np.abs(s_from), np.abs(s_to)) / np.where(np.isfinite(rating), rating, np.nan)
     columns: dict[Quantity, Any] = {
         q.BRANCH: grid.branches,
-        _FLOW: near.real,
-        _REACTIVE_FLOW: near.imag,
+        _FLOW: s_from.real,
+        _REACTIVE_FLOW: s_from.imag,
         _LOADING: loading,
     }
     title = message("Flows of the base case")

@@ -72,33 +72,31 @@ def calculate(data: CheckedCase, options: Options, progress: Progress) -> Result
         )
         result = describe_intact(grid, system, executor)
     severe = ranking.severe(options["top"])
-    best = np.array(
-        [_positions(severe.active, ranking.active), _positions(severe.reactive, ranking.reactive)], float
-    )
+    best = np.array([_positions(severe.pi_mw, ranking.pi_mw), _positions(severe.pi_vq, ranking.pi_vq)], float)
     severe = severe[np.argsort(np.nan_to_num(best, nan=np.inf).min(axis=0), kind="stable")]
     shortage = q.CAUSES[Cause.SHORTAGE]
     columns: dict[Quantity, Any] = {
         q.OUTAGE: outage_names(grid, components, (row[row >= 0].tolist() for row in severe.groups)),
-        _PI_MW: severe.active,
-        _RANK_MW: _positions(severe.active, ranking.active),
-        _PI_VQ: severe.reactive,
-        _RANK_VQ: _positions(severe.reactive, ranking.reactive),
+        _PI_MW: severe.pi_mw,
+        _RANK_MW: _positions(severe.pi_mw, ranking.pi_mw),
+        _PI_VQ: severe.pi_vq,
+        _RANK_VQ: _positions(severe.pi_vq, ranking.pi_vq),
         _EFFECT: [
             _SPLITS if splits else shortage if short else None
-            for splits, short in zip(severe.splits, severe.short, strict=True)
+            for splits, short in zip(severe.splits, severe.lacks_generation, strict=True)
         ],
     }
     counts = {
         _RANKED: total,
-        _OVERLOADING: int(np.count_nonzero(ranking.active)),
-        _VIOLATING: int(np.count_nonzero(ranking.reactive)),
+        _OVERLOADING: int(np.count_nonzero(ranking.pi_mw)),
+        _VIOLATING: int(np.count_nonzero(ranking.pi_vq)),
         _SPLITTING: int(np.count_nonzero(ranking.splits)),
     }
     if system.flow == "dc":
         del columns[_PI_VQ], columns[_RANK_VQ], counts[_VIOLATING]
     result.indices = tuple(counts)
     result.system = {index.key: count for index, count in counts.items()}
-    violating = int(np.count_nonzero(ranking.active + ranking.reactive))
+    violating = int(np.count_nonzero(ranking.pi_mw + ranking.pi_vq))
     result.lead = ranking_lead(total, violating, counts[_SPLITTING], columns[q.OUTAGE][:1])
     result.tables.insert(0, ResultTable.of("ranking", message("Most severe contingencies"), columns))
     return result

@@ -246,11 +246,11 @@ def _of_estimate(grid: Grid, system: System, found: Estimate, target: float) -> 
             bound=found.unseen_lolp,
         )
         result.notes.append(text)
-    elif found.variation > target:
+    elif found.coefficient_of_variation > target:
         text = message(
             "Sampling stopped at its limit with a coefficient of variation of {reached:.2g}, above the "
             "target. Raise --max-samples.",
-            reached=found.variation,
+            reached=found.coefficient_of_variation,
         )
         result.warnings.append(text)
     return result

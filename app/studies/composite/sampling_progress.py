@@ -3,7 +3,7 @@
 import math
 
 from confia.engine.arrays import HOURS_PER_YEAR
-from confia.engine.composite.sampling.monte_carlo import Estimate, least_samples
+from confia.engine.composite.sampling.monte_carlo import Estimate, min_samples
 from confia.engine.composite.states.enumeration import Enumeration
 from confia.engine.composite.states.measures import EPNS
 from confia.engine.composite.states.worker import System
@@ -45,6 +45,6 @@ class SamplingProgress:
         self._relay.update(self._share, status)
 
     def estimated(self, so_far: Estimate) -> None:
-        needed = max(so_far.samples_needed(self._target), least_samples(self._system))
+        needed = max(so_far.samples_needed(self._target), min_samples(self._system))
         self.estimate, self._share = so_far, min(1, so_far.samples / min(self._most, needed))
         self.evaluated(0)

@@ -6,7 +6,7 @@ from typing import Any
 
 from confia.engine.composite.components import Components
 from confia.engine.composite.states.worker import System
-from confia.engine.composite.susceptance import MOST_BUSES
+from confia.engine.composite.susceptance import MAX_BUSES
 from confia.locale import Message, message
 from confia.model.problems import OptionError
 from confia.model.validation import CheckedCase
@@ -33,7 +33,7 @@ def system_for(
     components = Components.of(grid.network, units=scope != "transmission", branches=scope != "generation")
     if options.get("unit_order") is not None or options.get("branch_order") is not None:
         units, branches = (options["order"] if options[key] is None else options[key] for key in _ORDERS)
-        components = replace(components, most_out=(units, branches))
+        components = replace(components, max_out=(units, branches))
     free = options.get("voltage_control") == "free"
     return System(grid.network, components, options["flow"], reserve, options.get("accept_base", False), free)
 
@@ -43,17 +43,17 @@ def highest_order(options: Options) -> int:
 
 
 def require_invertible(grid: Grid) -> None:
-    if grid.network.size > MOST_BUSES:
+    if grid.network.size > MAX_BUSES:
         raise OptionError(
             message(
                 "AC flow and ranking take at most {limit} buses. Reduce the network, or run it with DC flow.",
-                limit=MOST_BUSES,
+                limit=MAX_BUSES,
             )
         )
 
 
 def long_work(system: System, states: int) -> Message | None:
-    if states * system.extent * (_AC_WORK if system.flow == "ac" else 1) < _LONG_WORK:
+    if states * system.work_per_state * (_AC_WORK if system.flow == "ac" else 1) < _LONG_WORK:
         return None
     count = f"{states:,}".replace(",", " ") if states < 10**15 else f"~10^{math.floor(math.log10(states))}"
     return message("States to examine: {count}. This may take long; it can be cancelled.", count=count)

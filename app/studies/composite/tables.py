@@ -19,7 +19,7 @@ from confia.studies.results import Comparison, ResultTable, Term
 
 
 def frequency_with_load(sums: Floats) -> Floats:
-    frequency: Floats = sums[measures.LOLF] + sums[measures.CYCLING]
+    frequency: Floats = sums[measures.LOLF] + sums[measures.LOLF_OF_LOAD]
     return frequency
 
 
@@ -84,13 +84,13 @@ def state_table(
     levels = [*grid.network.curve.levels.tolist(), None]
     columns: dict[Quantity, list[Any]] = {
         q.OUTAGE: outage_names(grid, components, (state.groups for state in states)),
-        q.ALIKE: [int(state.copies) for state in states],
+        q.ALIKE: [int(state.multiplicity) for state in states],
         q.CAUSE: [q.CAUSES[state.cause] for state in states],
         q.PLACE: [place_name(grid, state.cause, state.place) for state in states],
         q.EENS: [HOURS_PER_YEAR * state.probability * state.shed for state in states],
-        q.LOLP: [state.probability * state.time for state in states],
+        q.LOLP: [state.probability * state.time_share for state in states],
         q.SHED: [state.peak_shed for state in states],
-        q.CRITICAL_LOAD: [levels[state.steps] for state in states],
+        q.CRITICAL_LOAD: [levels[state.critical_step] for state in states],
         q.PROBABILITY: [state.probability for state in states],
     }
     if len(grid.network.curve.levels) == 1:

@@ -14,13 +14,13 @@ class Admittance:
 
     def __init__(self, network: Network) -> None:
         branches, buses = network.branches, network.buses
-        self._start, self._end = start, end = branches.start, branches.end
+        self._from_bus, self._to_bus = from_bus, to_bus = branches.from_bus, branches.to_bus
         series, turns = 1 / (branches.r + 1j * branches.x), branches.tap * np.exp(1j * branches.shift)
-        own = series + 0.5j * branches.charging
-        self.two_port = np.array([own / branches.tap**2, -series / turns.conj(), -series / turns, own])
+        ytt = series + 0.5j * branches.charging
+        self.two_port = np.array([ytt / branches.tap**2, -series / turns.conj(), -series / turns, ytt])
         each = np.arange(network.size)
-        rows = np.concatenate([start, start, end, end, each])
-        columns = np.concatenate([start, end, start, end, each])
+        rows = np.concatenate([from_bus, from_bus, to_bus, to_bus, each])
+        columns = np.concatenate([from_bus, to_bus, from_bus, to_bus, each])
         values = np.concatenate([*self.two_port, (buses.shunt_g + 1j * buses.shunt_b) / BASE_MVA])
         cells, cell = np.unique(rows * network.size + columns, return_inverse=True)
         values = np.bincount(cell, values.real) + 1j * np.bincount(cell, values.imag)
@@ -30,32 +30,32 @@ class Admittance:
         self._place = np.argsort(np.argsort(-np.bincount(rows), kind="stable"))
         depth = np.arange(len(rows)) - np.searchsorted(rows, rows)
         layers = np.split(np.lexsort((self._place[rows], depth)), np.cumsum(np.bincount(depth))[:-1])
-        self._layers = [(columns[layer], values[layer, None]) for layer in layers]
+        self._ybus_layers = [(columns[layer], values[layer, None]) for layer in layers]
 
     def injections(self, voltage: Phasors, out: Flags) -> Phasors:
         """The MVA that each bus sends into the network."""
         by_bus = np.ascontiguousarray(voltage.T)
         sums = np.zeros_like(by_bus)
-        for columns, values in self._layers:
+        for columns, values in self._ybus_layers:
             sums[: len(columns)] += by_bus[columns] * values
         current = np.ascontiguousarray(sums[self._place].T)
         rows, branches = np.nonzero(out)
-        start, end, (own, across, back, far) = (
-            self._start[branches],
-            self._end[branches],
+        from_bus, to_bus, (yff, yft, ytf, ytt) = (
+            self._from_bus[branches],
+            self._to_bus[branches],
             self.two_port[:, branches],
         )
-        at_start, at_end = voltage[rows, start], voltage[rows, end]
-        np.subtract.at(current, (rows, start), own * at_start + across * at_end)
-        np.subtract.at(current, (rows, end), back * at_start + far * at_end)
+        v_from, v_to = voltage[rows, from_bus], voltage[rows, to_bus]
+        np.subtract.at(current, (rows, from_bus), yff * v_from + yft * v_to)
+        np.subtract.at(current, (rows, to_bus), ytf * v_from + ytt * v_to)
         power: Phasors = BASE_MVA * voltage * current.conj()
         return power
 
     def flows(self, voltage: Phasors, out: Flags) -> tuple[Phasors, Phasors]:
         """The MVA that enter each branch at its start and at its end."""
-        own, across, back, far = self.two_port
-        at_start, at_end, scale = voltage[:, self._start], voltage[:, self._end], BASE_MVA * ~out
+        yff, yft, ytf, ytt = self.two_port
+        v_from, v_to, scale = voltage[:, self._from_bus], voltage[:, self._to_bus], BASE_MVA * ~out
         return (
-            scale * at_start * (own * at_start + across * at_end).conj(),
-            scale * at_end * (back * at_start + far * at_end).conj(),
+            scale * v_from * (yff * v_from + yft * v_to).conj(),
+            scale * v_to * (ytf * v_from + ytt * v_to).conj(),
         )

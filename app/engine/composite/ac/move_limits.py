@@ -5,51 +5,65 @@ import numpy as np
 from confia.engine.arrays import Floats
 
 # What is not worth seeking: this share of the shedding, plus this in pu.
-_SHARE, _LEAST = 4e-3, 5e-5
+_RELATIVE_TOLERANCE, _ABSOLUTE_TOLERANCE = 4e-3, 5e-5
 # A step was good if it saved this share of what it promised.
-_GOOD = 0.6
+_GOOD_STEP = 0.6
 # In pu of power: the shortest limit, and that which follows the first step, which has none.
-_SHORTEST, _SECOND = 2e-3, 0.5
+_MIN_LIMIT, _SECOND_LIMIT = 2e-3, 0.5
 # A control that keeps pressing on its limit is taken to have this many steps still to go.
 _STEPS_AHEAD = 10
-_MOST_SEEKING = 35
+_MAX_IMPROVING_STEPS = 35
 
 
 class MoveLimits:
     """Limits grow while the steps save what they promise, and shrink for the controls that turn back."""
 
     def __init__(self, count: int) -> None:
-        self.reach = np.full(count, np.inf)
-        self.settled, self._steps = False, 0
-        self._before, self._turned, self._shed = np.zeros(count), np.zeros(count, bool), np.inf
+        self.move_limit = np.full(count, np.inf)
+        self.converged, self._steps = False, 0
+        self._last_move, self._turned_back, self._shed = np.zeros(count), np.zeros(count, bool), np.inf
 
     def widen(self, move: Floats | None) -> bool:
         """After a step that could not keep the network's limits, or no step. Whether these are to blame."""
-        held = np.isfinite(self.reach) if move is None else np.abs(move) > 0.99 * self.reach
-        self.reach = np.where(held, self.reach * (np.inf if move is None else 3), self.reach)
-        return bool(held.any())
-
-    def update(self, move: Floats, pull: Floats, promised: float, error: float) -> None:
-        """After a step that `promised` a shedding, of which linearising left out about `error`.
-
-        `pull` is what each control would save for each pu that it could move further.
-        """
-        size, reach, tolerance = np.abs(move), self.reach, _SHARE * promised + _LEAST
-        held, back = size > 0.99 * reach, move * self._before < 0
-        pressing = held & ~back & ~self._turned
-        ahead = (pull * size) @ np.where(pressing, _STEPS_AHEAD, held)
-        self._steps += 1
-        self.settled = (
-            promised < _LEAST or max(abs(error), float(ahead)) < tolerance or self._steps > _MOST_SEEKING
+        binding = np.isfinite(self.move_limit) if move is None else np.abs(move) > 0.99 * self.move_limit
+        self.move_limit = np.where(
+            binding, self.move_limit * (np.inf if move is None else 3), self.move_limit
         )
-        if self.settled:
+        return bool(binding.any())
+
+    def update(self, move: Floats, marginal_saving: Floats, predicted: float, error: float) -> None:
+        """After a step that `predicted` a shedding, of which linearising left out about `error`.
+
+        `marginal_saving` is what each control would save for each pu that it could move further.
+        """
+        size, move_limit, tolerance = (
+            np.abs(move),
+            self.move_limit,
+            _RELATIVE_TOLERANCE * predicted + _ABSOLUTE_TOLERANCE,
+        )
+        binding, turns_back = size > 0.99 * move_limit, move * self._last_move < 0
+        pressing = binding & ~turns_back & ~self._turned_back
+        ahead = (marginal_saving * size) @ np.where(pressing, _STEPS_AHEAD, binding)
+        self._steps += 1
+        self.converged = (
+            predicted < _ABSOLUTE_TOLERANCE
+            or max(abs(error), float(ahead)) < tolerance
+            or self._steps > _MAX_IMPROVING_STEPS
+        )
+        if self.converged:
             # Short steps now only balance the equations.
-            reach = np.where(held, size / 10, np.where(back, size / 3, reach))
+            move_limit = np.where(binding, size / 10, np.where(turns_back, size / 3, move_limit))
         elif self._steps == 1:
-            reach = np.maximum(_SECOND, size / 4)
-        elif error < (1 - _GOOD) * (self._shed - promised):
-            reach = np.where(held & ~back, 2 * reach, reach)
+            move_limit = np.maximum(_SECOND_LIMIT, size / 4)
+        elif error < (1 - _GOOD_STEP) * (self._shed - predicted):
+            move_limit = np.where(binding & ~turns_back, 2 * move_limit, move_limit)
         else:
-            reach = np.where(pressing, 1.3 * reach, np.where(back | held, size / 2, reach))
-        self.reach, self._turned, self._shed = np.maximum(reach, _SHORTEST), back, promised + error
-        self._before = np.where(size > 1e-3 * _SHORTEST, move, self._before)
+            move_limit = np.where(
+                pressing, 1.3 * move_limit, np.where(turns_back | binding, size / 2, move_limit)
+            )
+        self.move_limit, self._turned_back, self._shed = (
+            np.maximum(move_limit, _MIN_LIMIT),
+            turns_back,
+            predicted + error,
+        )
+        self._last_move = np.where(size > 1e-3 * _MIN_LIMIT, move, self._last_move)

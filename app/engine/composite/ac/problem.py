@@ -1,4 +1,4 @@
-"""Operating points as optimisation problems, in the variables of `Equations`, and back."""
+"""Operating points as optimisation problems, in the variables of `PowerFlowEquations`, and back."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -7,90 +7,132 @@ import numpy as np
 from numpy.typing import NDArray
 
 from confia.engine.arrays import Flags, Floats, Ints, ratio
-from confia.engine.composite.ac.equations import Equations
-from confia.engine.composite.ac.loadflow import Controls, Point
+from confia.engine.composite.ac.equations import PowerFlowEquations
+from confia.engine.composite.ac.loadflow import OperatingPoint, VoltageControls
 from confia.engine.composite.network import BASE_MVA, Network
 from confia.engine.composite.state_rows import StateRows
 
 
 @dataclass
-class Problem(StateRows):
+class OpfProblem(StateRows):
     """Per unit. One state's row is a view, so solving it changes the batch."""
 
     level: Floats
     x: Floats
-    low: Floats
-    high: Floats
+    lower: Floats
+    upper: Floats
     cost: Floats
     balanced: Flags  # the equations of the live buses
     closed: Flags  # the ends of the branches that carry power
-    limits: Floats  # of `Tangent.limited`
+    limits: Floats  # of `Linearisation.at_q_limit`
     # The rest are of each plant.
     qmin: Floats
     qmax: Floats
     set_point: Floats  # NaN where the voltage is free, or no unit is in service
-    limited: Ints  # +1 at Q max, −1 at Q min, 0 at the set point
+    at_q_limit: Ints  # +1 at Q max, −1 at Q min, 0 at the set point
     island: Ints  # −1 where no unit is in service
 
 
-def _ranges(network: Network, point: Point, output: Floats) -> tuple[Floats, Floats]:
+def _ranges(network: Network, point: OperatingPoint, output: Floats) -> tuple[Floats, Floats]:
     """Each unit's least and most MW. A pump may stop, but none is started."""
     return np.minimum(output, 0), network.units.capacity * ~point.states.units_out
 
 
-def problem_of(network: Network, at: Equations, point: Point, output: Floats, free: bool) -> Problem:
-    """`output` is that of each unit. If `free`, the set points do not bind."""
-    buses, controls, level = network.buses, Controls(network, point), point.states.level[:, None]
-    least, most, present = (
+def opf_problem(
+    network: Network,
+    equations: PowerFlowEquations,
+    point: OperatingPoint,
+    output: Floats,
+    free_voltages: bool,
+) -> OpfProblem:
+    """`output` is that of each unit. If `free_voltages`, the set points do not bind."""
+    buses, controls, level = network.buses, VoltageControls(network, point), point.states.level[:, None]
+    pmin, pmax, present = (
         network.at_buses(mw, network.units.bus) for mw in (*_ranges(network, point, output), output)
     )
     infeed = ratio(point.supply - present, level * buses.infeed, 1)
-    served = point.served - ratio(point.lacking, level * buses.demand, 0)
-    x = np.hstack([point.angle, point.magnitude, np.zeros((len(level), len(at.bus) - 2 * network.size))])
-    low, high, cost = np.full_like(x, -np.inf), np.full_like(x, np.inf), np.zeros_like(x)
-    x[:, at.reactive] = point.reactive[:, at.plants] / BASE_MVA
-    for values, mw in ((x, present), (low, least), (high, most)):
-        values[:, at.output] = mw[:, at.plants] / BASE_MVA
-    x[:, at.served] = np.where(buses.load > 0, served, infeed)[:, at.loads].clip(0, 1)
-    x[:, at.switched] = point.switched[:, at.shunts] / buses.shunt_b[at.shunts]
-    low[:, at.served], high[:, at.served], low[:, at.switched], high[:, at.switched] = 0, 1, 0, 1
-    cost[:, at.served] = -level * buses.demand[at.loads] / BASE_MVA
-    still = ~controls.live[:, at.bus]
-    still[:, at.angle] |= point.islands.is_first
-    low[still] = high[still] = x[still]
+    served = point.served - ratio(point.deficit, level * buses.demand, 0)
+    x = np.hstack(
+        [point.angle, point.magnitude, np.zeros((len(level), len(equations.bus) - 2 * network.size))]
+    )
+    lower, upper, cost = np.full_like(x, -np.inf), np.full_like(x, np.inf), np.zeros_like(x)
+    x[:, equations.q_gen] = point.q_gen[:, equations.gen_buses] / BASE_MVA
+    for values, mw in ((x, present), (lower, pmin), (upper, pmax)):
+        values[:, equations.p_gen] = mw[:, equations.gen_buses] / BASE_MVA
+    x[:, equations.served] = np.where(buses.load > 0, served, infeed)[:, equations.load_buses].clip(0, 1)
+    x[:, equations.shunt_out] = (
+        point.shunt_out[:, equations.shunt_buses] / buses.shunt_b[equations.shunt_buses]
+    )
+    (
+        lower[:, equations.served],
+        upper[:, equations.served],
+        lower[:, equations.shunt_out],
+        upper[:, equations.shunt_out],
+    ) = 0, 1, 0, 1
+    cost[:, equations.served] = -level * buses.demand[equations.load_buses] / BASE_MVA
+    is_fixed = ~controls.energised[:, equations.bus]
+    is_fixed[:, equations.angle] |= point.islands.is_reference
+    lower[is_fixed] = upper[is_fixed] = x[is_fixed]
 
-    balanced, rating = np.tile(controls.live, 2), network.branches.rating / BASE_MVA
-    closed = np.tile(~point.states.branches_out & controls.live[:, network.branches.start], 2)
+    balanced, rating = np.tile(controls.energised, 2), network.branches.rating / BASE_MVA
+    closed = np.tile(~point.states.branches_out & controls.energised[:, network.branches.from_bus], 2)
     limits = np.concatenate([-buses.vmin, buses.vmax, rating, rating])
     on = controls.regulated
-    of_plants: tuple[NDArray[Any], ...] = (
+    of_gen_buses: tuple[NDArray[Any], ...] = (
         np.where(on, controls.qmin / BASE_MVA, 0),
         np.where(on, controls.qmax / BASE_MVA, 0),
-        np.where(on & (not free), controls.set_point, np.nan),
-        point.limited * (on & ~controls.holding(point) & (not free)),
-        np.where(on, point.islands.first, -1),
+        np.where(on & (not free_voltages), controls.set_point, np.nan),
+        point.at_q_limit * (on & ~controls.pv_buses(point) & (not free_voltages)),
+        np.where(on, point.islands.reference_bus, -1),
     )
     limits = np.where(np.hstack([balanced, closed]), limits, np.inf)
-    qmin, qmax, set_point, limited, island = (np.take(values, at.plants, axis=1) for values in of_plants)
-    return Problem(
-        level[:, 0], x, low, high, cost, balanced, closed, limits, qmin, qmax, set_point, limited, island
+    qmin, qmax, set_point, at_q_limit, island = (
+        np.take(values, equations.gen_buses, axis=1) for values in of_gen_buses
+    )
+    return OpfProblem(
+        level[:, 0],
+        x,
+        lower,
+        upper,
+        cost,
+        balanced,
+        closed,
+        limits,
+        qmin,
+        qmax,
+        set_point,
+        at_q_limit,
+        island,
     )
 
 
-def adopt(network: Network, at: Equations, point: Point, output: Floats, solved: Problem, free: bool) -> None:
+def apply_solution(
+    network: Network,
+    equations: PowerFlowEquations,
+    point: OperatingPoint,
+    output: Floats,
+    solved: OpfProblem,
+    free_voltages: bool,
+) -> None:
     """Sets the point's controls, and its voltages as the start of a load flow."""
     x, bus = solved.x, network.units.bus
-    point.angle, point.magnitude, point.limited[:, at.plants] = (
-        x[:, at.angle],
-        x[:, at.voltage],
-        solved.limited,
+    point.angle, point.magnitude, point.at_q_limit[:, equations.gen_buses] = (
+        x[:, equations.angle],
+        x[:, equations.voltage],
+        solved.at_q_limit,
     )
-    point.served[:, at.loads] = np.where(x[:, at.served] > 1 - 1e-6, 1, x[:, at.served].clip(0))
-    point.switched[:, at.shunts] = x[:, at.switched] * network.buses.shunt_b[at.shunts]
-    if free:
-        point.set_point[:, at.plants] = np.where(solved.island >= 0, point.magnitude[:, at.plants], np.nan)
+    point.served[:, equations.load_buses] = np.where(
+        x[:, equations.served] > 1 - 1e-6, 1, x[:, equations.served].clip(0)
+    )
+    point.shunt_out[:, equations.shunt_buses] = (
+        x[:, equations.shunt_out] * network.buses.shunt_b[equations.shunt_buses]
+    )
+    if free_voltages:
+        point.set_point[:, equations.gen_buses] = np.where(
+            solved.island >= 0, point.magnitude[:, equations.gen_buses], np.nan
+        )
     # The units of a bus share its change in proportion to their room for it.
     change = -network.at_buses(output, bus)
-    change[:, at.plants] += BASE_MVA * x[:, at.output]
+    change[:, equations.gen_buses] += BASE_MVA * x[:, equations.p_gen]
     room = np.abs(np.where(change[:, bus] < 0, *_ranges(network, point, output)) - output)
-    point.start = output + room * ratio(change, network.at_buses(room, bus), 0)[:, bus]
+    point.base_point = output + room * ratio(change, network.at_buses(room, bus), 0)[:, bus]

@@ -5,144 +5,163 @@ from dataclasses import dataclass
 import numpy as np
 
 from confia.engine.arrays import Flags, Floats, Ints
-from confia.engine.composite.ac.equations import Equations, Tangent
-from confia.engine.composite.ac.problem import Problem
-from confia.engine.composite.linear_programs import LinearProgram, rough_basis
+from confia.engine.composite.ac.equations import Linearisation, PowerFlowEquations
+from confia.engine.composite.ac.problem import OpfProblem
+from confia.engine.composite.linear_programs import LinearProgram, crash_basis
 
 # A limit may be crossed at a price, so that there always is a step. In pu of load, for each pu beyond it.
-_CROSSING_PRICE, _REACTIVE_PRICE = 2e3, 1e4
+_VIOLATION_PENALTY, _REACTIVE_PENALTY = 2e3, 1e4
 _NOISE = 1e-7
 # A plant leaves or regains its set point if that saves this much for each pu of voltage or reactive power.
-_WORTH_SWITCHING = 2e-3
-_MOST_SWITCHINGS = 6
+_MIN_SWITCHING_GAIN = 2e-3
+_MAX_SWITCHINGS = 6
 
 
 @dataclass(frozen=True)
 class Step:
     change: Floats
     # For each limit, then each plant's reactive range: how far it is crossed, and what it costs to keep.
-    crossed: Floats
-    prices: Floats
-    bus_prices: Floats
+    violation: Floats
+    shadow_prices: Floats
+    nodal_prices: Floats
     # For each control, what moving it further would save.
-    pull: Floats
+    marginal_saving: Floats
 
 
 class StepProgram:
     """A control has a second column for moving down, since any move has a small cost. Each plant has two
     more for reactive power beyond its limits. The other limits join as rows when a step would cross them."""
 
-    def __init__(self, equations: Equations, controls: Ints, up_cost: Floats, down_cost: Floats) -> None:
+    def __init__(
+        self, equations: PowerFlowEquations, controls: Ints, up_cost: Floats, down_cost: Floats
+    ) -> None:
         self._equations, self._controls, count = equations, controls, len(equations.bus)
-        self._source = source = np.concatenate([np.arange(count), controls, *[equations.reactive] * 2])
+        self._variable = variable = np.concatenate([np.arange(count), controls, *[equations.q_gen] * 2])
         edges = np.searchsorted(equations.columns, np.arange(count + 1))
-        self._entries = np.concatenate([np.arange(edges[at], edges[at + 1]) for at in source])
-        self._starts = np.concatenate([[0], np.cumsum(np.diff(edges)[source])])
+        self._entries = np.concatenate([np.arange(edges[at], edges[at + 1]) for at in variable])
+        self._starts = np.concatenate([[0], np.cumsum(np.diff(edges)[variable])])
         self._rows = equations.rows[self._entries]
-        self._down, self._beyond = slice(count, count + len(controls)), slice(count + len(controls), None)
-        self._cost = np.zeros(len(source))
+        self._down, self._q_excess = slice(count, count + len(controls)), slice(count + len(controls), None)
+        self._cost = np.zeros(len(variable))
         self._cost[controls], self._cost[self._down] = up_cost, -down_cost
         self._program = LinearProgram()
         # The first step starts from the basis of a load flow.
-        basic = np.zeros(len(source), bool)
-        basic[equations.angle[1:]] = basic[equations.voltage] = basic[equations.reactive] = True
-        basic[equations.voltage[equations.plants]], basic[equations.output[0]] = False, True
-        self._home = rough_basis(basic, 2 * len(equations.angle))
+        basic = np.zeros(len(variable), bool)
+        basic[equations.angle[1:]] = basic[equations.voltage] = basic[equations.q_gen] = True
+        basic[equations.voltage[equations.gen_buses]], basic[equations.p_gen[0]] = False, True
+        self._load_flow_basis = crash_basis(basic, 2 * len(equations.angle))
         self.begin()
 
     def begin(self) -> None:
         """For a new state, whose steps then depend on no other's."""
-        self._watched: Ints = np.zeros(0, np.intp)
-        self._basis: object = self._home
+        self._monitored: Ints = np.zeros(0, np.intp)
+        self._basis: object = self._load_flow_basis
 
-    def solve(self, problem: Problem, tangent: Tangent, reach: Floats, waived: Flags) -> Step | None:
-        """No variable moves beyond its `reach`. The plants that are `waived` have no reactive limits.
+    def solve(
+        self, problem: OpfProblem, linearisation: Linearisation, move_limit: Floats, relaxed: Flags
+    ) -> Step | None:
+        """No variable moves beyond its `move_limit`. The plants that are `relaxed` have no reactive limits.
 
         Updates which plants are at a limit.
         """
-        equations, program, source, x, limits = (
+        equations, program, variable, x, limits = (
             self._equations,
             self._program,
-            self._source,
+            self._variable,
             problem.x,
             problem.limits,
         )
-        bounds = np.array([np.maximum(problem.low - x, -reach), np.minimum(problem.high - x, reach)])[
-            :, source
-        ]
-        costs, price = self._cost + problem.cost[source], _REACTIVE_PRICE * ~waived
-        costs[self._beyond] = np.concatenate([price, -price])
+        bounds = np.array(
+            [np.maximum(problem.lower - x, -move_limit), np.minimum(problem.upper - x, move_limit)]
+        )[:, variable]
+        costs, penalty = self._cost + problem.cost[variable], _REACTIVE_PENALTY * ~relaxed
+        costs[self._q_excess] = np.concatenate([penalty, -penalty])
         # A control that is out of its range must move, whatever the direction.
         bounds[:, self._controls] = np.maximum(bounds[:, self._controls], 0)
         bounds[:, self._down] = np.minimum(bounds[:, self._down], 0)
-        self._bound_plants(bounds, problem)
-        free = np.where(problem.balanced, 0, np.inf)
-        matrix = (self._starts, self._rows, tangent.jacobian[self._entries])
-        program.load(costs, bounds[0], bounds[1], -tangent.mismatch - free, -tangent.mismatch + free, matrix)
-        room, watched = limits - tangent.limited, self._watched
-        self._watch(watched, tangent, room)
+        self._bound_gen_buses(bounds, problem)
+        relaxation = np.where(problem.balanced, 0, np.inf)
+        matrix = (self._starts, self._rows, linearisation.jacobian[self._entries])
+        program.load(
+            costs,
+            bounds[0],
+            bounds[1],
+            -linearisation.mismatch - relaxation,
+            -linearisation.mismatch + relaxation,
+            matrix,
+        )
+        room, monitored = limits - linearisation.constrained, self._monitored
+        self._monitor(monitored, linearisation, room)
         program.start_from(self._basis)
-        crossing, switchings = room < -_NOISE, 0
-        crossing[watched] = False
-        new = np.flatnonzero(crossing)
+        violated, switchings = room < -_NOISE, 0
+        violated[monitored] = False
+        new = np.flatnonzero(violated)
         while True:
-            self._watch(new, tangent, room)
-            self._watched = watched = np.concatenate([watched, new])
+            self._monitor(new, linearisation, room)
+            self._monitored = monitored = np.concatenate([monitored, new])
             if not program.solve():
                 self._basis = program.basis()
                 return None
-            values, reduced = program.values(), program.reduced_costs()
-            change = np.bincount(source, values[: len(source)]).astype(np.float64, copy=False)
-            crossing = (tangent.slopes * change[equations.depends_on]).sum(axis=1) > room + _NOISE
-            crossing[watched] = False
-            if len(new := np.flatnonzero(crossing)):
+            values, reduced_costs = program.values(), program.reduced_costs()
+            change = np.bincount(variable, values[: len(variable)]).astype(np.float64, copy=False)
+            violated = (linearisation.gradients * change[equations.depends_on]).sum(axis=1) > room + _NOISE
+            violated[monitored] = False
+            if len(new := np.flatnonzero(violated)):
                 continue
-            if switchings == _MOST_SWITCHINGS or not self._switch(problem, x + change, reduced):
+            if switchings == _MAX_SWITCHINGS or not self._switch_bus_types(
+                problem, x + change, reduced_costs
+            ):
                 break
             switchings += 1
-            self._bound_plants(bounds, problem)
+            self._bound_gen_buses(bounds, problem)
             program.bound_columns(*bounds)
         self._basis = program.basis()
-        (crossed, prices), duals = np.zeros((2, len(limits) + len(waived))), program.row_prices()
-        crossed[watched], prices[watched] = values[len(source) :], -duals[len(free) :]
-        crossed[len(limits) :] = np.abs(values[: len(source)][self._beyond].reshape(2, -1).sum(axis=0))
-        prices[len(limits) :] = np.abs(reduced[equations.reactive]) * (problem.limited == 0)
-        pull = np.maximum(-reduced[self._controls], reduced[self._down]).clip(0)
-        return Step(change, crossed, prices, duals[: len(free)], pull)
+        (violation, shadow_prices), duals = np.zeros((2, len(limits) + len(relaxed))), program.row_duals()
+        violation[monitored], shadow_prices[monitored] = values[len(variable) :], -duals[len(relaxation) :]
+        violation[len(limits) :] = np.abs(values[: len(variable)][self._q_excess].reshape(2, -1).sum(axis=0))
+        shadow_prices[len(limits) :] = np.abs(reduced_costs[equations.q_gen]) * (problem.at_q_limit == 0)
+        marginal_saving = np.maximum(-reduced_costs[self._controls], reduced_costs[self._down]).clip(0)
+        return Step(change, violation, shadow_prices, duals[: len(relaxation)], marginal_saving)
 
-    def _watch(self, limits: Ints, tangent: Tangent, room: Floats) -> None:
+    def _monitor(self, limits: Ints, linearisation: Linearisation, room: Floats) -> None:
         if len(limits):
             rows = np.zeros((len(limits), len(self._equations.bus)))
             cells = np.arange(len(limits))[:, None], self._equations.depends_on[limits]
-            np.add.at(rows, cells, tangent.slopes[limits])
-            self._program.add_rows(rows[:, self._source], -np.inf, room[limits], _CROSSING_PRICE)
+            np.add.at(rows, cells, linearisation.gradients[limits])
+            self._program.add_rows(rows[:, self._variable], -np.inf, room[limits], _VIOLATION_PENALTY)
 
-    def _bound_plants(self, bounds: Floats, plants: Problem) -> None:
+    def _bound_gen_buses(self, bounds: Floats, problem: OpfProblem) -> None:
         """A plant holds its set point, or gives its most below it, or gives its least above it."""
-        equations, side, x = self._equations, plants.limited, plants.x
-        reactive, fixed = x[equations.reactive], ~np.isnan(plants.set_point)
-        bounds[0, equations.reactive] = np.where(side > 0, plants.qmax, plants.qmin) - reactive
-        bounds[1, equations.reactive] = np.where(side < 0, plants.qmin, plants.qmax) - reactive
-        can, none = plants.island >= 0, np.zeros(len(side))
-        bounds[0, self._beyond] = np.concatenate([none, np.where(can & (side >= 0), -np.inf, 0)])
-        bounds[1, self._beyond] = np.concatenate([np.where(can & (side <= 0), np.inf, 0), none])
-        voltage = equations.voltage[equations.plants][fixed]
-        gap = plants.set_point[fixed] - x[voltage]
-        bounds[0, voltage] = np.where(side[fixed] > 0, -np.inf, gap)
-        bounds[1, voltage] = np.where(side[fixed] < 0, np.inf, gap)
+        equations, at_q_limit, x = self._equations, problem.at_q_limit, problem.x
+        reactive, fixed = x[equations.q_gen], ~np.isnan(problem.set_point)
+        bounds[0, equations.q_gen] = np.where(at_q_limit > 0, problem.qmax, problem.qmin) - reactive
+        bounds[1, equations.q_gen] = np.where(at_q_limit < 0, problem.qmin, problem.qmax) - reactive
+        has_units, none = problem.island >= 0, np.zeros(len(at_q_limit))
+        bounds[0, self._q_excess] = np.concatenate(
+            [none, np.where(has_units & (at_q_limit >= 0), -np.inf, 0)]
+        )
+        bounds[1, self._q_excess] = np.concatenate([np.where(has_units & (at_q_limit <= 0), np.inf, 0), none])
+        voltage = equations.voltage[equations.gen_buses][fixed]
+        gap = problem.set_point[fixed] - x[voltage]
+        bounds[0, voltage] = np.where(at_q_limit[fixed] > 0, -np.inf, gap)
+        bounds[1, voltage] = np.where(at_q_limit[fixed] < 0, np.inf, gap)
 
-    def _switch(self, plants: Problem, x: Floats, reduced: Floats) -> bool:
+    def _switch_bus_types(self, problem: OpfProblem, x: Floats, reduced_costs: Floats) -> bool:
         """Where a plant is both at its set point and at a limit, the prices say which of the two to keep."""
-        equations, side = self._equations, plants.limited
-        voltage, reactive = equations.voltage[equations.plants], x[equations.reactive]
-        wish = np.where(np.abs(reduced[voltage]) > _WORTH_SWITCHING, np.sign(reduced[voltage]), 0)
-        at_limit = np.where(wish > 0, reactive > plants.qmax - _NOISE, reactive < plants.qmin + _NOISE)
-        at_set_point = np.abs(x[voltage] - plants.set_point) < _NOISE
-        leaving = at_set_point & (side == 0) & (wish != 0) & at_limit
-        regaining = at_set_point & (side * reduced[equations.reactive] > _WORTH_SWITCHING)
-        side[regaining] = 0
-        for plant in np.flatnonzero(leaving):
+        equations, at_q_limit = self._equations, problem.at_q_limit
+        voltage, reactive = equations.voltage[equations.gen_buses], x[equations.q_gen]
+        direction = np.where(
+            np.abs(reduced_costs[voltage]) > _MIN_SWITCHING_GAIN, np.sign(reduced_costs[voltage]), 0
+        )
+        at_limit = np.where(direction > 0, reactive > problem.qmax - _NOISE, reactive < problem.qmin + _NOISE)
+        at_set_point = np.abs(x[voltage] - problem.set_point) < _NOISE
+        leaving = at_set_point & (at_q_limit == 0) & (direction != 0) & at_limit
+        regaining = at_set_point & (at_q_limit * reduced_costs[equations.q_gen] > _MIN_SWITCHING_GAIN)
+        at_q_limit[regaining] = 0
+        for gen_bus in np.flatnonzero(leaving):
             # Each island keeps one plant at its set point.
-            leaving[plant] = np.count_nonzero((side == 0) & (plants.island == plants.island[plant])) > 1
-            side[plant] = wish[plant] * leaving[plant]
+            leaving[gen_bus] = (
+                np.count_nonzero((at_q_limit == 0) & (problem.island == problem.island[gen_bus])) > 1
+            )
+            at_q_limit[gen_bus] = direction[gen_bus] * leaving[gen_bus]
         return bool(leaving.any() or regaining.any())

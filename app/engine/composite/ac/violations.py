@@ -6,7 +6,7 @@ import numpy as np
 
 from confia.engine.arrays import Flags, Floats, Ints
 from confia.engine.composite.ac.admittance import Phasors
-from confia.engine.composite.ac.loadflow import Controls, LoadFlow, Point
+from confia.engine.composite.ac.loadflow import LoadFlow, OperatingPoint, VoltageControls
 from confia.engine.composite.evaluation import Cause
 from confia.engine.composite.network import Network
 from confia.engine.composite.state_rows import StateRows
@@ -21,24 +21,24 @@ _VOLTAGE_ALLOWANCE, _RATING_ALLOWANCE = 0.02, 0.05
 class Violations(StateRows):
     """How far each state is beyond its limits; 0 where it is within them."""
 
-    near: Phasors  # the MVA that enter each branch at its start, and at its end
-    far: Phasors
+    s_from: Phasors  # the MVA that enter each branch at its start, and at its end
+    s_to: Phasors
     overload: Floats  # a share of the rating
-    low: Floats  # pu
-    high: Floats
+    undervoltage: Floats  # pu
+    overvoltage: Floats
     reactive: Floats  # Mvar; positive above Q max, negative below Q min
 
     @property
-    def crossed(self) -> Flags:
+    def violated(self) -> Flags:
         """State × limit: each bus's lowest voltage, its highest, its reactive range, each branch's rating."""
-        return np.hstack([self.low, self.high, self.reactive, self.overload]).astype(bool)
+        return np.hstack([self.undervoltage, self.overvoltage, self.reactive, self.overload]).astype(bool)
 
 
-def violations(network: Network, flow: LoadFlow, point: Point) -> Violations:
-    buses, branches, controls = network.buses, network.branches, Controls(network, point)
-    flows = flow.admittance.flows(point.voltage * controls.live, point.states.branches_out)
+def violations(network: Network, flow: LoadFlow, point: OperatingPoint) -> Violations:
+    buses, branches, controls = network.buses, network.branches, VoltageControls(network, point)
+    flows = flow.admittance.flows(point.voltage * controls.energised, point.states.branches_out)
     loading = np.maximum(np.abs(flows[0]), np.abs(flows[1])) / branches.rating
-    reactive = point.reactive - np.clip(point.reactive, controls.qmin, controls.qmax)
+    reactive = point.q_gen - np.clip(point.q_gen, controls.qmin, controls.qmax)
 
     def beyond(excess: Floats, margin: float, where: Flags) -> Floats:
         return np.where(where, excess, 0) * (excess > margin)
@@ -46,13 +46,13 @@ def violations(network: Network, flow: LoadFlow, point: Point) -> Violations:
     return Violations(
         *flows,
         beyond(loading - 1, _RATING_MARGIN, ~point.states.branches_out),
-        beyond(buses.vmin - point.magnitude, _VOLTAGE_MARGIN, controls.live),
-        beyond(point.magnitude - buses.vmax, _VOLTAGE_MARGIN, controls.live),
-        beyond(np.abs(reactive), _REACTIVE_MARGIN, controls.holding(point)) * np.sign(reactive),
+        beyond(buses.vmin - point.magnitude, _VOLTAGE_MARGIN, controls.energised),
+        beyond(point.magnitude - buses.vmax, _VOLTAGE_MARGIN, controls.energised),
+        beyond(np.abs(reactive), _REACTIVE_MARGIN, controls.pv_buses(point)) * np.sign(reactive),
     )
 
 
-def widened(network: Network, base: Violations) -> Network:
+def with_widened_limits(network: Network, base: Violations) -> Network:
     """The network with each voltage limit and rating that its one state crosses moved beyond that state."""
 
     def room(excess: Floats, allowance: float) -> Floats:
@@ -60,8 +60,8 @@ def widened(network: Network, base: Violations) -> Network:
 
     buses, branches = network.buses, network.branches
     vmin, vmax = (
-        buses.vmin - room(base.low, _VOLTAGE_ALLOWANCE),
-        buses.vmax + room(base.high, _VOLTAGE_ALLOWANCE),
+        buses.vmin - room(base.undervoltage, _VOLTAGE_ALLOWANCE),
+        buses.vmax + room(base.overvoltage, _VOLTAGE_ALLOWANCE),
     )
     rating = branches.rating * (1 + room(base.overload, _RATING_ALLOWANCE))
     return replace(
@@ -69,13 +69,13 @@ def widened(network: Network, base: Violations) -> Network:
     )
 
 
-def gravest(network: Network, amounts: Floats) -> tuple[Ints, Ints]:
-    """The cause and the place, given a figure for each limit in the order of `Violations.crossed`."""
-    low, high, reactive, overload = np.split(amounts, network.size * np.arange(1, 4), axis=1)
+def worst_violation(network: Network, amounts: Floats) -> tuple[Ints, Ints]:
+    """The cause and the place, given a figure for each limit in the order of `Violations.violated`."""
+    undervoltage, overvoltage, reactive, overload = np.split(amounts, network.size * np.arange(1, 4), axis=1)
     kinds = {
         Cause.OVERLOAD: overload,
-        Cause.LOW_VOLTAGE: low,
-        Cause.HIGH_VOLTAGE: high,
+        Cause.LOW_VOLTAGE: undervoltage,
+        Cause.HIGH_VOLTAGE: overvoltage,
         Cause.REACTIVE: reactive,
     }
     kinds = {cause: part for cause, part in kinds.items() if part.shape[1]}

@@ -8,7 +8,7 @@ from confia.engine.arrays import Floats, ratio
 from confia.engine.composite.components import Counts
 from confia.engine.composite.states.enumeration import Enumeration
 from confia.engine.composite.states.findings import Findings
-from confia.engine.composite.states.measures import EPNS, LOLF, LOLP, Measures
+from confia.engine.composite.states.measures import EPNS, LOLF, LOLP, Contributions
 from confia.engine.composite.states.worker import System
 
 
@@ -31,7 +31,7 @@ class Breakdown:
         self._rates = components.repair_rate[singles.rows]
         self._outages, self._drawn = outages[singles.rows], np.zeros(len(singles))
 
-    def add(self, found: Measures, down: Counts, weight: Floats) -> None:
+    def add(self, found: Contributions, down: Counts, weight: Floats) -> None:
         self.sums.add(found, weight)
         out = down[:, self._singles.rows]
         self._drawn += weight @ out
@@ -42,35 +42,39 @@ class Breakdown:
     def _corrected(self, samples: int) -> Findings:
         sums, singles, missed = self.sums, self._singles, samples * self._outages - self._drawn
 
-        def measures(time: Floats, shed: Floats, cycles: Floats) -> Floats:
-            return np.array([missed @ time, missed @ shed, (missed * self._rates) @ time, missed @ cycles])
+        def measures(time: Floats, shed: Floats, load_crossings: Floats) -> Floats:
+            return np.array(
+                [missed @ time, missed @ shed, (missed * self._rates) @ time, missed @ load_crossings]
+            )
 
         savings = sums.savings.copy()
         savings[singles.rows] += missed * singles.shed
         return replace(
             sums,
-            system=sums.system + measures(singles.time, singles.shed, singles.cycles),
-            buses=(sums.buses + measures(singles.bus_time, singles.bus_shed, singles.bus_cycles)).clip(0),
+            system=sums.system + measures(singles.time_share, singles.shed, singles.load_crossings),
+            buses=(
+                sums.buses + measures(singles.bus_time_share, singles.bus_shed, singles.bus_load_crossings)
+            ).clip(0),
             savings=savings,
             causes=(sums.causes + np.tensordot(missed, singles.by_cause, 1)).clip(0),
         )
 
-    def shared(self, rest: Floats, samples: int) -> tuple[Findings, Floats, Floats]:
-        """The findings, given the `rest` of each measure beyond the enumerated states; each bus's share of
-        the rest of the EPNS; and the variance that this share adds to its EPNS."""
+    def shared(self, sampled_part: Floats, samples: int) -> tuple[Findings, Floats, Floats]:
+        """The findings, given each measure's `sampled_part`, which lies beyond the enumerated states; each
+        bus's share of that part of the EPNS; and the variance that this share adds to its EPNS."""
         exact, sums, demand = self._exact, self._corrected(samples), self._demand
         totals = np.maximum(sums.system, sums.buses.max(axis=1))
         totals[EPNS], totals[LOLF] = sums.buses[EPNS].sum(), sums.system[LOLF]
-        scale = ratio(rest, totals, 0)
-        unshared = np.outer(rest * (totals <= 0), demand > 0)
+        scale = ratio(sampled_part, totals, 0)
+        unshared = np.outer(sampled_part * (totals <= 0), demand > 0)
         unshared[EPNS] *= demand / (demand.sum() or 1)
         findings = replace(
             sums,
-            system=exact.system + rest,
+            system=exact.system + sampled_part,
             buses=exact.buses + scale[:, None] * sums.buses + unshared,
             savings=exact.savings + scale[EPNS] * sums.savings,
             causes=exact.causes
-            + ratio(rest[[LOLP, EPNS]], sums.causes.sum(axis=1), 0)[:, None] * sums.causes,
+            + ratio(sampled_part[[LOLP, EPNS]], sums.causes.sum(axis=1), 0)[:, None] * sums.causes,
             unsolved_states=exact.unsolved_states + sums.unsolved_states,
         )
         share, (whole, mixed, parts) = ratio(sums.buses[EPNS], totals[EPNS], 0), self._squares

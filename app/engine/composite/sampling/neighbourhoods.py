@@ -6,42 +6,44 @@ from confia.engine.arrays import Floats, Ints, ratio
 from confia.engine.composite.components import Components, Counts
 from confia.engine.composite.islands import find_islands
 from confia.engine.composite.network import Network, States
-from confia.engine.composite.susceptance import MOST_BUSES, SusceptanceMatrix
+from confia.engine.composite.susceptance import MAX_BUSES, SusceptanceMatrix
 
-_MOST_GROUPS = 10
+_MAX_GROUPS = 10
 # About this many of a bus's branches are out.
 _BRANCHES_OUT = 1.5
-_MOST_REPEATS = 60
-_LEAST_COUPLING, _PAIRS_FOR_EACH_BRANCH = 0.05, 2
+_MAX_REPEATS = 60
+_MIN_LODF_PRODUCT, _PAIRS_FOR_EACH_BRANCH = 0.05, 2
 
 
 def coupled_pairs(network: Network) -> list[tuple[int, int]]:
     """The branches that most take over each other's flow, by the product of their line outage distribution
     factors. It is 1 for two that split the network only together."""
     branches, out = network.branches, States.intact(network).branches_out
-    if network.size > MOST_BUSES or not out.size:
+    if network.size > MAX_BUSES or not out.size:
         return []
-    first, each = find_islands(network, out).is_first, np.arange(out.size)
-    matrix = SusceptanceMatrix(
-        network, branches.susceptance, np.ones(out.size), np.zeros(network.size), first[0]
+    is_reference, each = find_islands(network, out).is_reference, np.arange(out.size)
+    bbus = SusceptanceMatrix(
+        network, branches.susceptance, np.ones(out.size), np.zeros(network.size), is_reference[0]
     )
-    solver, chunks = matrix.solver(out, first), np.array_split(each, 1 + out.size // 256)
+    solver, chunks = bbus.solver(out, is_reference), np.array_split(each, 1 + out.size // 256)
 
-    def transfers(some: Ints) -> Floats:
-        factors = solver.distribution_factors(branches, some, first)
-        return factors[:, branches.start] - factors[:, branches.end]
+    def transfer_ptdf(some: Ints) -> Floats:
+        ptdf = solver.ptdf(branches, some, is_reference)
+        return ptdf[:, branches.from_bus] - ptdf[:, branches.to_bus]
 
-    detour = 1 - np.concatenate([transfers(some)[np.arange(len(some)), some] for some in chunks])
+    lodf_denominator = 1 - np.concatenate(
+        [transfer_ptdf(some)[np.arange(len(some)), some] for some in chunks]
+    )
     # A branch with no detour splits the network alone, and is coupled with none.
-    scale = ratio(np.abs(detour) > 1e-7, np.abs(detour), 0)
+    scale = ratio(np.abs(lodf_denominator) > 1e-7, np.abs(lodf_denominator), 0)
     found: list[tuple[float, int, int]] = []
     for some in chunks:
-        coupling = transfers(some) ** 2 * np.outer(
+        lodf_product = transfer_ptdf(some) ** 2 * np.outer(
             scale[some] / branches.susceptance[some], scale * branches.susceptance
         )
-        rows, others = np.nonzero((np.abs(coupling) > _LEAST_COUPLING) & (each > some[:, None]))
+        rows, others = np.nonzero((np.abs(lodf_product) > _MIN_LODF_PRODUCT) & (each > some[:, None]))
         found += zip(
-            (-np.abs(coupling[rows, others])).round(6).tolist(),
+            (-np.abs(lodf_product[rows, others])).round(6).tolist(),
             some[rows].tolist(),
             others.tolist(),
             strict=True,
@@ -71,17 +73,17 @@ class Neighbourhoods:
 
     def __init__(self, network: Network, components: Components, pairs: bool) -> None:
         self._real = real = components.log_odds
-        start, end = network.branches.start.tolist(), network.branches.end.tolist()
+        from_bus, to_bus = network.branches.from_bus.tolist(), network.branches.to_bus.tolist()
         branches: list[list[int]] = [[] for _ in range(network.size)]
         units: list[list[int]] = [[] for _ in range(network.size)]
         for group, (first, *_) in enumerate(components.members):
             if group < components.unit_groups:
                 units[network.units.bus[first]].append(group)
             else:
-                branches[start[first]].append(group)
-                branches[end[first]].append(group)
+                branches[from_bus[first]].append(group)
+                branches[to_bus[first]].append(group)
         near = [one + other for one, other in zip(branches, units, strict=True)]
-        for one, other in zip(start + end, end + start, strict=True):
+        for one, other in zip(from_bus + to_bus, to_bus + from_bus, strict=True):
             near[one] += units[other]
 
         # The groups of each system, and how many of its branches there are.
@@ -96,17 +98,19 @@ class Neighbourhoods:
         if group_of and not pairs and (radial := _self_supplied(network, components)):
             # They are few and may shed much, so they get up to half of the draws.
             systems += [(some, 1) for some in radial] * int(
-                np.clip(len(systems) // len(radial), 1, _MOST_REPEATS)
+                np.clip(len(systems) // len(radial), 1, _MAX_REPEATS)
             )
         # Padding names group 0 and raises it by nothing.
-        self._groups = np.zeros((len(systems), _MOST_GROUPS), np.intp)
+        self._groups = np.zeros((len(systems), _MAX_GROUPS), np.intp)
         self._raise = np.zeros(self._groups.shape)
         for row, (some, count) in enumerate(systems):
-            groups = np.array(list(dict.fromkeys(some))[:_MOST_GROUPS])
+            groups = np.array(list(dict.fromkeys(some))[:_MAX_GROUPS])
             of_branch = min(0.6 if pairs else 0.75, _BRANCHES_OUT / max(1, count))
-            chance = np.where(groups < components.unit_groups, 0.5, of_branch)
+            unavailability = np.where(groups < components.unit_groups, 0.5, of_branch)
             self._groups[row, : len(groups)] = groups
-            self._raise[row, : len(groups)] = np.maximum(np.log(chance / (1 - chance)) - real[groups], 0)
+            self._raise[row, : len(groups)] = np.maximum(
+                np.log(unavailability / (1 - unavailability)) - real[groups], 0
+            )
         before = real[self._groups]
         growth = np.logaddexp(0, before + self._raise) - np.logaddexp(0, before)
         self._log_norm = (components.sizes[self._groups] * growth).sum(axis=1)

@@ -6,19 +6,19 @@ from confia.engine.arrays import Floats
 from confia.engine.composite.components import Components, Counts
 from confia.engine.composite.network import NEGLIGIBLE_MW, Network
 
-_MOST_CELLS = 50_000
+_MAX_CELLS = 50_000
 
 
 def _grid(capacities: Floats, total: float) -> float:
     """The coarsest usual step that fits every capacity, or else the finest that is affordable."""
-    finest = total / _MOST_CELLS or 1.0
+    finest = total / _MAX_CELLS or 1.0
     for step in (1, 0.5, 0.1, 0.05, 0.01, 0.001):
         if step >= finest and np.allclose(capacities / step, np.round(capacities / step), rtol=0, atol=1e-9):
             return step
     return finest
 
 
-class Shortage:
+class CopperPlateModel:
     """Capacities are rounded to a grid. That biases nothing, since samples and mean use the same ones.
 
     To follow the real states more closely it is told the MW of `losses` at the highest load, and the `intact`
@@ -41,16 +41,18 @@ class Shortage:
         # By cells of lost capacity: the share of the time that is short, and the mean MW short.
         left = np.maximum(installed - step * np.arange(int(self._cells @ components.sizes) + 1), 0)
         steps = np.searchsorted(-curve.levels * load, -left - NEGLIGIBLE_MW)
-        self._time = curve.time_above[steps]
-        self._shed = load * curve.energy_above[steps] - left * self._time
-        self._cycles = np.where(self._time > intact[0], curve.rises[steps], intact[2])
-        self._time = np.maximum(self._time, intact[0])
+        self._time_share = curve.time_above[steps]
+        self._shed = load * curve.energy_above[steps] - left * self._time_share
+        self._load_crossings = np.where(
+            self._time_share > intact[0], curve.upward_crossings[steps], intact[2]
+        )
+        self._time_share = np.maximum(self._time_share, intact[0])
         self._shed += intact[1] - self._shed[0]
 
     def mean(self) -> Floats:
         """Of each measure. `flux` is the rate of repairs out of each cell, less that into it."""
         components = self._components
-        probability, flux = np.zeros((2, len(self._time)))
+        probability, flux = np.zeros((2, len(self._time_share)))
         probability[0] = 1
         for group in np.repeat(np.arange(len(components)), components.sizes * (self._cells > 0)):
             cells, down = self._cells[group], components.unavailability[group]
@@ -58,23 +60,23 @@ class Shortage:
             flux += down * (np.roll(flux, cells) - flux + components.repair_rate[group] * moved)
             probability += down * moved
         # Repairs balance, so a constant may be taken off the time; that keeps rounding out of a zero.
-        frequency = flux @ (self._time - self._time[0])
+        frequency = flux @ (self._time_share - self._time_share[0])
         return np.array(
             [
-                probability @ self._time,
+                probability @ self._time_share,
                 probability @ self._shed,
                 frequency,
-                probability @ self._cycles,
+                probability @ self._load_crossings,
             ]
         )
 
     def of(self, down: Counts) -> Floats:
         """State × measure."""
         lost = down @ self._cells
-        time = self._time[lost]
+        time = self._time_share[lost]
         state, group = np.nonzero(down)
-        gain = time[state] - self._time[lost[state] - self._cells[group]]
+        gain = time[state] - self._time_share[lost[state] - self._cells[group]]
         frequency = np.bincount(
             state, down[state, group] * self._components.repair_rate[group] * gain, len(down)
         )
-        return np.column_stack([time, self._shed[lost], frequency, self._cycles[lost]])
+        return np.column_stack([time, self._shed[lost], frequency, self._load_crossings[lost]])

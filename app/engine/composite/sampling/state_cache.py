@@ -11,7 +11,7 @@ from confia.engine.composite.islands import find_islands
 from confia.engine.composite.states.measures import FailedStates, repairs
 from confia.engine.composite.states.worker import System, Worker
 
-_MOST_CELLS = 1_000_000
+_MAX_CELLS = 1_000_000
 
 
 class StateCache:
@@ -25,26 +25,26 @@ class StateCache:
     def with_repairs(self, down: Counts) -> tuple[FailedStates, Flags]:
         """The failures among these states and their repairs, and the `repairs` that change nothing."""
         components, network = self._system.components, self._system.network
-        if sum(len(failed.keys) for failed in self._failed) * network.size + len(self._seen) > _MOST_CELLS:
+        if sum(len(failed.keys) for failed in self._failed) * network.size + len(self._seen) > _MAX_CELLS:
             self._seen, self._failed = self._seen[:0], []
         keys = components.keys(down)
         own = self._evaluate(keys, lambda at: down[at])
         state, group, repaired = repairs(components, down)
-        idle = np.zeros(len(state), bool)
+        has_no_effect = np.zeros(len(state), bool)
         if self._system.flow == "dc":
             # By DC flow the repair of a unit changes nothing in an island that never sheds.
-            found, idle = own.find(keys), group < components.unit_groups
+            found, has_no_effect = own.find(keys), group < components.unit_groups
             failed = np.flatnonzero(found >= 0)
             islands = find_islands(network, components.states(network, down[failed]).branches_out)
             sheds = np.zeros((len(down), network.size), bool)
-            sheds[failed] = islands.total(own.failures.bus_time[found[failed]]) > 0
+            sheds[failed] = islands.total(own.failures.bus_time_share[found[failed]]) > 0
             bus = network.units.bus[[members[0] for members in components.members[: components.unit_groups]]]
-            idle[idle] = ~sheds[state[idle], bus[group[idle]]]
-        state, group = state[~idle], group[~idle]
+            has_no_effect[has_no_effect] = ~sheds[state[has_no_effect], bus[group[has_no_effect]]]
+        state, group = state[~has_no_effect], group[~has_no_effect]
         failures = self._evaluate(
-            repaired[~idle], lambda at: down[state[at]] - components.counted(group[at, None])
+            repaired[~has_no_effect], lambda at: down[state[at]] - components.as_counts(group[at, None])
         )
-        return failures, idle
+        return failures, has_no_effect
 
     def _evaluate(self, keys: Keys, states: Callable[[Ints], Counts]) -> FailedStates:
         """`states` gives those at some positions of `keys`, so that they are never all held at once."""

@@ -11,7 +11,7 @@ from confia.engine.composite.components import Counts
 from confia.engine.composite.evaluation import Cause
 from confia.engine.composite.states.findings import Findings, Shortlist
 from confia.engine.composite.states.load_levels import Failures
-from confia.engine.composite.states.measures import LOLP, FailedStates, measure, repairs
+from confia.engine.composite.states.measures import LOLP, FailedStates, contributions, repairs
 from confia.engine.composite.states.ranking import selected
 from confia.engine.composite.states.worker import System, Worker
 
@@ -48,10 +48,10 @@ def enumerate_states(
     components = system.components
     total = Enumeration(Findings.empty(system.network.size, len(components)))
     order = min(order, components.count)
-    lower: FailedStates | None = None
+    lower_order: FailedStates | None = None
     for size in range(order + 1):
-        listed = components.listed(size, system.batch_size_given(total.intact))
-        batches: Iterable[Counts] = map(components.counted, listed)
+        listed = components.states_of_order(size, system.batch_size_given(total.intact))
+        batches: Iterable[Counts] = map(components.as_counts, listed)
         if select is not None and size:
             batches = selected(
                 system, executor, size, select, lambda done: watch(replace(total, ranked=done))
@@ -60,15 +60,15 @@ def enumerate_states(
         for down, failures in executor.map(system, Worker.failures, batches):
             if size == 0:
                 total.intact, total.singles = failures, failures[failures.rows[:0]]
-            elif coherent and lower:
+            elif coherent and lower_order:
                 state, _, keys = repairs(components, down)
                 failures = failures.including(
-                    state[lower.find(keys) >= 0], Cause.INHERITED, system.network.curve
+                    state[lower_order.find(keys) >= 0], Cause.INHERITED, system.network.curve
                 )
             if size == 1:
                 singles.append(replace(failures, rows=down[failures.rows].argmax(axis=1)))
             failed = FailedStates(components.keys(down)[failures.rows], failures)
-            _add(total, system, down, failed, lower or failed)
+            _add(total, system, down, failed, lower_order or failed)
             if size < order:
                 failed_parts.append(failed)
             total.done += len(down)
@@ -77,24 +77,26 @@ def enumerate_states(
         if singles:
             total.singles = Failures.joined(singles)
         if failed_parts:
-            lower = FailedStates.joined(failed_parts)
+            lower_order = FailedStates.joined(failed_parts)
     return total
 
 
-def _add(total: Enumeration, system: System, down: Counts, own: FailedStates, lower: FailedStates) -> None:
-    components, findings, failures = system.components, total.findings, own.failures
-    probability, copies = components.probability(down), components.copies(down)
-    total.states += round(copies.sum())
-    total.failed_states += round(copies[failures.rows].sum())
-    found = measure(components, down, own, lower)
+def _add(
+    total: Enumeration, system: System, down: Counts, failed: FailedStates, lower_order: FailedStates
+) -> None:
+    components, findings, failures = system.components, total.findings, failed.failures
+    probability, multiplicity = components.probability(down), components.multiplicity(down)
+    total.states += round(multiplicity.sum())
+    total.failed_states += round(multiplicity[failures.rows].sum())
+    found = contributions(components, down, failed, lower_order)
     findings.add(found, probability)
-    findings.note(components, down, failures, probability, copies)
+    findings.note(components, down, failures, probability, multiplicity)
 
-    cuts = found.rows[found.is_cut]
-    whatever_else = components.probability_of_at_least(down[cuts])
-    terms = np.array([found.system[found.is_cut, LOLP], found.endings[found.is_cut]])
-    total.cut_bounds += terms @ np.column_stack([probability[cuts], whatever_else])
-    total.cut_states += round(copies[cuts].sum())
-    total.cuts.add(components, down, failures[own.find(components.keys(down[cuts]))])
+    cuts = found.rows[found.is_minimal_cut]
+    cut_probability = components.probability_of_at_least(down[cuts])
+    terms = np.array([found.system[found.is_minimal_cut, LOLP], found.ending_rate[found.is_minimal_cut]])
+    total.cut_bounds += terms @ np.column_stack([probability[cuts], cut_probability])
+    total.cut_states += round(multiplicity[cuts].sum())
+    total.cuts.add(components, down, failures[failed.find(components.keys(down[cuts]))])
     # Last, so that a study stopped midway claims no state whose failures it has not counted.
     total.coverage += float(probability.sum())

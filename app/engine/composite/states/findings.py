@@ -8,23 +8,23 @@ from confia.engine.arrays import Floats
 from confia.engine.composite.components import Components, Counts
 from confia.engine.composite.evaluation import Cause
 from confia.engine.composite.states.load_levels import Failures
-from confia.engine.composite.states.measures import Measures
+from confia.engine.composite.states.measures import Contributions
 
 LISTED = 1000
 
 
 @dataclass(frozen=True)
 class Contingency:
-    """A failed state. Its probability and `copies` take in the states that differ by identical components."""
+    """A failed state. Its probability takes in the states that differ by identical components."""
 
     # A group appears once for each member that is down.
     groups: tuple[int, ...]
-    copies: float
+    multiplicity: float
     probability: float
-    time: float
-    steps: int
+    time_share: float
+    critical_step: int
     shed: float
-    cycles: float
+    load_crossings: float
     peak_shed: float
     cause: Cause
     place: int
@@ -44,20 +44,20 @@ class Shortlist:
 
     def add(self, components: Components, down: Counts, failures: Failures) -> None:
         down = down[failures.rows]
-        probability, copies = components.probability(down), components.copies(down)
-        scores = self._score(probability, failures.time, failures.shed)
+        probability, multiplicity = components.probability(down), components.multiplicity(down)
+        scores = self._score(probability, failures.time_share, failures.shed)
         best = np.argsort(-scores, kind="stable")[:LISTED]
         best = best[scores[best] >= self._threshold]
         for at in best.tolist():
             groups = tuple(np.repeat(out := np.flatnonzero(down[at]), down[at, out]).tolist())
             self._entries[groups] = Contingency(
                 groups,
-                float(copies[at]),
+                float(multiplicity[at]),
                 float(probability[at]),
-                float(failures.time[at]),
-                int(failures.steps[at]),
+                float(failures.time_share[at]),
+                int(failures.critical_step[at]),
                 float(failures.shed[at]),
-                float(failures.cycles[at]),
+                float(failures.load_crossings[at]),
                 float(failures.peak_shed[at]),
                 Cause(failures.cause[at]),
                 int(failures.place[at]),
@@ -68,7 +68,9 @@ class Shortlist:
             self._threshold = float(self._scores(kept[-1:])[0])
 
     def _scores(self, entries: list[Contingency]) -> Floats:
-        return self._score(*np.array([(e.probability, e.time, e.shed) for e in entries]).reshape(-1, 3).T)
+        return self._score(
+            *np.array([(e.probability, e.time_share, e.shed) for e in entries]).reshape(-1, 3).T
+        )
 
     def ranked(self) -> list[Contingency]:
         entries = list(self._entries.values())
@@ -91,7 +93,7 @@ class Findings:
     def empty(buses: int, groups: int) -> "Findings":
         return Findings(np.zeros(4), np.zeros((4, buses)), np.zeros(groups), np.zeros((2, len(Cause))))
 
-    def add(self, found: Measures, weight: Floats) -> None:
+    def add(self, found: Contributions, weight: Floats) -> None:
         """`weight` says how much each state of the batch stands for."""
         weight = weight[found.rows]
         self.system += weight @ found.system

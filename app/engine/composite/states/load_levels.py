@@ -10,7 +10,7 @@ from confia.engine.composite.evaluation import Cause, Evaluator
 from confia.engine.composite.network import LoadCurve, States
 from confia.engine.composite.state_rows import StateRows
 
-_LEAST_BATCH = 64
+_MIN_BATCH = 64
 
 
 @dataclass
@@ -18,18 +18,18 @@ class Failures(StateRows):
     """The failed states of a batch. Shares of time and MW are means over the load curve."""
 
     rows: Ints
-    time: Floats
+    time_share: Floats
     shed: Floats
     # Per year, how often the load's own changes would bring the failure about.
-    cycles: Floats
-    # The part of `time` that reaches up to the peak; the rest is at lighter loads.
-    heavy_time: Floats
-    bus_time: Floats
+    load_crossings: Floats
+    # The part of `time_share` that reaches up to the peak; the rest is at lighter loads.
+    heavy_load_share: Floats
+    bus_time_share: Floats
     bus_shed: Floats
-    bus_cycles: Floats
+    bus_load_crossings: Floats
     by_cause: Floats  # state × (time, shed) × cause
     # The next step below the highest failing load at which it does not fail.
-    steps: Ints
+    critical_step: Ints
     # These three are found at the highest failing load, but a state unsolved at any level is unsolved.
     peak_shed: Floats
     cause: Ints
@@ -42,19 +42,24 @@ class Failures(StateRows):
         """With these rows failed as well, all the time and without shedding, unless they fail already."""
         rows = np.setdiff1d(rows, self.rows)
         added = Failures(*(np.zeros((len(rows), *a.shape[1:]), a.dtype) for a in vars(self).values()))
-        added.rows[:], added.steps[:], added.cause[:], added.place[:] = rows, len(curve.levels), cause, -1
-        added.time[:] = added.heavy_time[:] = added.by_cause[:, 0, cause] = 1
+        added.rows[:], added.critical_step[:], added.cause[:], added.place[:] = (
+            rows,
+            len(curve.levels),
+            cause,
+            -1,
+        )
+        added.time_share[:] = added.heavy_load_share[:] = added.by_cause[:, 0, cause] = 1
         return Failures.joined([self, added])
 
 
 @dataclass
-class Points(StateRows):
+class LoadStepResults(StateRows):
     """Evaluated states, each at one step of the curve."""
 
     state: Ints
     step: Ints
     shed: Floats
-    suffers: Flags
+    bus_fails: Flags
     cause: Ints
     place: Ints
 
@@ -64,25 +69,29 @@ class Points(StateRows):
         return fails
 
 
-def judged_points(
+def evaluate_load_steps(
     evaluator: Evaluator, curve: LoadCurve, states: States, probes: Ints, check_cancel: CancelCheck
-) -> Points:
+) -> LoadStepResults:
     """The points of the states that fail at one of the `probes`, in order of state and step.
 
     The gaps next to a failure are halved. Shedding is convex in the load, so where three points lie on a line
     the steps between them need no solving: an hourly curve costs a few dozen.
     """
 
-    def visit(state: Ints, step: Ints) -> Points:
-        parts, size = [], max(len(states), _LEAST_BATCH)
+    def visit(state: Ints, step: Ints) -> LoadStepResults:
+        parts, size = [], max(len(states), _MIN_BATCH)
         for some in (slice(at, at + size) for at in range(0, len(state), size)):
             check_cancel()
             found = evaluator.evaluate(replace(states[state[some]], level=curve.levels[step[some]]))
-            parts.append(Points(state[some], step[some], found.shed, found.suffers, found.cause, found.place))
-        return parts[0] if len(parts) == 1 else Points.joined(parts)
+            parts.append(
+                LoadStepResults(
+                    state[some], step[some], found.shed, found.bus_fails, found.cause, found.place
+                )
+            )
+        return parts[0] if len(parts) == 1 else LoadStepResults.joined(parts)
 
-    def in_order(parts: list[Points]) -> Points:
-        whole = Points.joined(parts)
+    def in_order(parts: list[LoadStepResults]) -> LoadStepResults:
+        whole = LoadStepResults.joined(parts)
         return whole[np.lexsort((whole.step, whole.state))]
 
     levels, last = curve.levels, len(curve.levels) - 1
@@ -100,21 +109,24 @@ def judged_points(
         parts.append(middle := visit(upper.state, (upper.step + lower.step) // 2))
         along = (levels[middle.step] - levels[lower.step]) / (levels[upper.step] - levels[lower.step])
         off_line = np.abs(lower.shed + along[:, None] * (upper.shed - lower.shed) - middle.shed)
-        bent = off_line.sum(axis=1) > evaluator.linearity * upper.shed.sum(axis=1)
+        bent = off_line.sum(axis=1) > evaluator.linearity_tolerance * upper.shed.sum(axis=1)
         for end in (upper, lower):
-            bent |= (end.cause != middle.cause) | (end.suffers != middle.suffers).any(axis=1)
-        upper, lower = Points.joined([upper[bent], middle[bent]]), Points.joined([middle[bent], lower[bent]])
+            bent |= (end.cause != middle.cause) | (end.bus_fails != middle.bus_fails).any(axis=1)
+        upper, lower = (
+            LoadStepResults.joined([upper[bent], middle[bent]]),
+            LoadStepResults.joined([middle[bent], lower[bent]]),
+        )
     return in_order(parts)
 
 
-def failures_of(points: Points, curve: LoadCurve) -> Failures:
+def failures_of(points: LoadStepResults, curve: LoadCurve) -> Failures:
     """Each point stands for its step and for those down to the next point, along a straight line."""
     rows, firsts, state = np.unique(points.state, return_index=True, return_inverse=True)
     step, fails, count = points.step, points.fails, len(curve.levels)
     after = np.arange(len(step)) + (step < count - 1)
     end = np.maximum(step[after], step + 1)
     time = curve.time_above[end] - curve.time_above[step]
-    shed, crossings = time[:, None] * points.shed, curve.rises[end]
+    shed, crossings = time[:, None] * points.shed, curve.upward_crossings[end]
     if len(gaps := np.flatnonzero(end > step + 1)):
         high, low = curve.levels[step[gaps]], curve.levels[end[gaps]]
         energy = curve.energy_above[end[gaps]] - curve.energy_above[step[gaps]]
@@ -136,15 +148,15 @@ def failures_of(points: Points, curve: LoadCurve) -> Failures:
     unsolved = by_cause[:, 0, Cause.UNSOLVED] > 0
     return Failures(
         rows=rows,
-        time=np.where(first(~fails, step, count) == count, 1, by_cause[:, 0].sum(axis=1)),
+        time_share=np.where(first(~fails, step, count) == count, 1, by_cause[:, 0].sum(axis=1)),
         shed=by_cause[:, 1].sum(axis=1),
-        cycles=summed(crossings * (fails != fails[after])),
-        heavy_time=curve.time_above[first(~fails, step, count)],
-        bus_time=summed(time[:, None] * points.suffers),
+        load_crossings=summed(crossings * (fails != fails[after])),
+        heavy_load_share=curve.time_above[first(~fails, step, count)],
+        bus_time_share=summed(time[:, None] * points.bus_fails),
         bus_shed=summed(shed),
-        bus_cycles=summed(crossings[:, None] * (points.suffers != points.suffers[after])),
+        bus_load_crossings=summed(crossings[:, None] * (points.bus_fails != points.bus_fails[after])),
         by_cause=by_cause,
-        steps=first(~fails & (step > step[peak][state]), step, count),
+        critical_step=first(~fails & (step > step[peak][state]), step, count),
         peak_shed=points.shed[peak].sum(axis=1),
         cause=np.where(unsolved, Cause.UNSOLVED, points.cause[peak]),
         place=np.where(unsolved, -1, points.place[peak]),

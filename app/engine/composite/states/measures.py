@@ -9,7 +9,7 @@ from confia.engine.composite.components import Components, Counts, Keys
 from confia.engine.composite.states.load_levels import Failures
 
 # The measures, as positions along an axis. CYCLING is the frequency of failures that changes of load bring.
-LOLP, EPNS, LOLF, CYCLING = range(4)
+LOLP, EPNS, LOLF, LOLF_OF_LOAD = range(4)
 
 
 class FailedStates:
@@ -40,7 +40,7 @@ def _picked(values: Floats, at: Ints) -> Floats:
 
 
 @dataclass(frozen=True)
-class Measures:
+class Contributions:
     """A row for each state that adds anything: it fails, or one of its repairs does."""
 
     rows: Ints
@@ -48,9 +48,9 @@ class Measures:
     buses: Floats  # state × measure × bus
     # State × group: the MW of shedding that repairs in the group would save, summed over its members.
     savings: Floats
-    is_cut: Flags
+    is_minimal_cut: Flags
     # Per year, how often the failure ends by a repair or by the fall of the load.
-    endings: Floats
+    ending_rate: Floats
 
 
 def repairs(components: Components, down: Counts) -> tuple[Ints, Ints, Keys]:
@@ -59,14 +59,18 @@ def repairs(components: Components, down: Counts) -> tuple[Ints, Ints, Keys]:
     return state, group, components.keys(down)[state] - components.key_terms[group]
 
 
-def measure(
-    components: Components, down: Counts, own: FailedStates, repaired: FailedStates, idle: Flags | None = None
-) -> Measures:
-    """`idle` marks the `repairs` that are known to change nothing."""
-    found = own.find(components.keys(down))
+def contributions(
+    components: Components,
+    down: Counts,
+    failed: FailedStates,
+    repaired: FailedStates,
+    has_no_effect: Flags | None = None,
+) -> Contributions:
+    """`has_no_effect` marks the `repairs` that are known to change nothing."""
+    found = failed.find(components.keys(down))
     state, group, keys = repairs(components, down)
-    if idle is not None:
-        state, group, keys = state[~idle], group[~idle], keys[~idle]
+    if has_no_effect is not None:
+        state, group, keys = state[~has_no_effect], group[~has_no_effect], keys[~has_no_effect]
     after = repaired.find(keys)
     matters = found >= 0
     matters[state[after >= 0]] = True
@@ -75,41 +79,44 @@ def measure(
     found, state, group, after = found[rows], (np.cumsum(matters) - 1)[state[kept]], group[kept], after[kept]
     rate = members * components.repair_rate[group]
 
-    time, shed = _picked(own.failures.time, found), _picked(own.failures.shed, found)
-    gain = time[state] - _picked(repaired.failures.time, after)
+    time, shed = _picked(failed.failures.time_share, found), _picked(failed.failures.shed, found)
+    gain = time[state] - _picked(repaired.failures.time_share, after)
     # A repair may shorten the failure at heavy loads and lengthen it at light ones, and both are changes.
     heavy, heavy_after = (
-        _picked(own.failures.heavy_time, found)[state],
-        _picked(repaired.failures.heavy_time, after),
+        _picked(failed.failures.heavy_load_share, found)[state],
+        _picked(repaired.failures.heavy_load_share, after),
     )
     healthy, healthy_after = 1 - time[state], 1 - time[state] + gain
     in_both = np.minimum(heavy + healthy, heavy_after + healthy_after) - np.maximum(heavy, heavy_after)
-    changed = np.maximum(np.abs(gain), (healthy + healthy_after - 2 * in_both.clip(0)) - 1e-12)
-    frequency, cycles = np.bincount(state, rate * changed, len(rows)), _picked(own.failures.cycles, found)
-    bus_time = _picked(own.failures.bus_time, found)
-    bus_frequency = np.zeros_like(bus_time)
+    share_changed = np.maximum(np.abs(gain), (healthy + healthy_after - 2 * in_both.clip(0)) - 1e-12)
+    frequency, load_crossings = (
+        np.bincount(state, rate * share_changed, len(rows)),
+        _picked(failed.failures.load_crossings, found),
+    )
+    bus_time_share = _picked(failed.failures.bus_time_share, found)
+    bus_frequency = np.zeros_like(bus_time_share)
     # One repair of each state at a time keeps the arrays as small as the batch.
     turn = np.arange(len(state)) - np.searchsorted(state, state)
     for now in (turn == number for number in range(turn.max(initial=-1) + 1)):
-        change = bus_time[state[now]] - _picked(repaired.failures.bus_time, after[now])
+        change = bus_time_share[state[now]] - _picked(repaired.failures.bus_time_share, after[now])
         bus_frequency[state[now]] += rate[now, None] * np.abs(change)
     savings = np.zeros((len(rows), len(components)))
     savings[state, group] = members * (shed[state] - _picked(repaired.failures.shed, after))
-    is_cut = found >= 0
-    is_cut[state[gain <= 1e-12]] = False
-    return Measures(
+    is_minimal_cut = found >= 0
+    is_minimal_cut[state[gain <= 1e-12]] = False
+    return Contributions(
         rows,
-        np.column_stack([time, shed, frequency, cycles]),
+        np.column_stack([time, shed, frequency, load_crossings]),
         np.stack(
             [
-                bus_time,
-                _picked(own.failures.bus_shed, found),
+                bus_time_share,
+                _picked(failed.failures.bus_shed, found),
                 bus_frequency,
-                _picked(own.failures.bus_cycles, found),
+                _picked(failed.failures.bus_load_crossings, found),
             ],
             axis=1,
         ),
         savings,
-        is_cut,
-        frequency + cycles,
+        is_minimal_cut,
+        frequency + load_crossings,
     )

@@ -10,14 +10,19 @@ import numpy as np
 from confia.engine.arrays import Ints
 from confia.engine.batches import CancelCheck, Executor, T, Task
 from confia.engine.composite.ac.evaluator import AcEvaluator
-from confia.engine.composite.ac.loadflow import Point
+from confia.engine.composite.ac.loadflow import OperatingPoint
 from confia.engine.composite.ac.violations import Violations, violations
 from confia.engine.composite.components import Components, Counts
 from confia.engine.composite.dc.evaluator import DcEvaluator
 from confia.engine.composite.dispatch import intact_output
-from confia.engine.composite.evaluation import Cause, Evaluator, Severity
+from confia.engine.composite.evaluation import Cause, Evaluator, PerformanceIndices
 from confia.engine.composite.network import Network, States
-from confia.engine.composite.states.load_levels import Failures, Points, failures_of, judged_points
+from confia.engine.composite.states.load_levels import (
+    Failures,
+    LoadStepResults,
+    evaluate_load_steps,
+    failures_of,
+)
 
 # A longer load curve is searched between this many of its steps.
 _INTACT_PROBES = 500
@@ -42,14 +47,14 @@ class System:
         return Worker(self, check_cancel)
 
     @property
-    def extent(self) -> int:
+    def work_per_state(self) -> int:
         """Roughly, the work that one state takes."""
         return self.network.size + len(self.network.branches.x) + len(self.network.units.bus)
 
     @property
     def batch_size(self) -> int:
         """It depends on the network alone, so the batches are the same on every executor."""
-        return max(32, min(2048, (400_000 if self.flow == "dc" else 40_000) // self.extent))
+        return max(32, min(2048, (400_000 if self.flow == "dc" else 40_000) // self.work_per_state))
 
     def batch_size_given(self, intact: Failures | None) -> int:
         """If even the intact network fails, every AC state is slow; smaller batches keep the count moving."""
@@ -70,13 +75,15 @@ class Worker:
         return AcEvaluator(system.network, self.check_cancel, system.accept_base, system.free_voltages)
 
     @cached_property
-    def _intact(self) -> Points:
+    def _intact(self) -> LoadStepResults:
         network, count = self.system.network, len(self.system.network.curve.levels)
         probes = np.linspace(
             0, count - 1, min(count, _INTACT_PROBES) if self.evaluator.light_load_matters else 1
         )
         steps = probes.round().astype(np.intp)
-        return judged_points(self.evaluator, network.curve, States.intact(network), steps, self.check_cancel)
+        return evaluate_load_steps(
+            self.evaluator, network.curve, States.intact(network), steps, self.check_cancel
+        )
 
     @cached_property
     def _probes(self) -> Ints:
@@ -87,14 +94,14 @@ class Worker:
         starts = intact.step[1:][intact.fails[1:] & ~intact.fails[:-1]]
         return np.unique([0, *starts, last])
 
-    def intact_points(self, down: Counts) -> Points:
+    def intact_points(self, down: Counts) -> LoadStepResults:
         return self._intact
 
     def failures(self, down: Counts) -> Failures:
         network, reserve = self.system.network, self.system.reserve
         states = self.system.components.states(network, down)
         points = (
-            judged_points(self.evaluator, network.curve, states, self._probes, self.check_cancel)
+            evaluate_load_steps(self.evaluator, network.curve, states, self._probes, self.check_cancel)
             if down.any()
             else self._intact
         )
@@ -104,17 +111,17 @@ class Worker:
         exhausted = states.units_out @ intact_output(network) >= reserve * (1 - 1e-9)
         return found.including(np.flatnonzero(exhausted), Cause.RESERVE, network.curve)
 
-    def severity(self, down: Counts) -> Severity:
-        return self.evaluator.severity(self.system.components.states(self.system.network, down))
+    def performance_indices(self, down: Counts) -> PerformanceIndices:
+        return self.evaluator.performance_indices(self.system.components.states(self.system.network, down))
 
-    def base_flow(self, down: Counts) -> tuple[Point, Violations, Violations]:
+    def base_flow(self, down: Counts) -> tuple[OperatingPoint, Violations, Violations]:
         """The intact AC solution, its violations, and those that it had before it was corrected."""
         evaluator = self.evaluator
         assert isinstance(evaluator, AcEvaluator)
         return (
             evaluator.base,
             violations(self.system.network, evaluator.flow, evaluator.base),
-            evaluator.at_first,
+            evaluator.uncorrected_violations,
         )
 
 

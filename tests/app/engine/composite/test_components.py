@@ -5,9 +5,9 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from confia.engine.composite.components import Components
-from confia.engine.composite.sampling.control import Control
-from confia.engine.composite.sampling.importance import Proposal
-from confia.engine.composite.sampling.shortage import Shortage
+from confia.engine.composite.sampling.control import ControlVariate
+from confia.engine.composite.sampling.importance import ImportanceDistribution
+from confia.engine.composite.sampling.shortage import CopperPlateModel
 from confia.engine.composite.states.worker import System
 from confia.studies.composite.grid import build_grid
 from confia.studies.runner import check
@@ -27,8 +27,8 @@ def parts(units, curve=()):
 
 
 def all_states(components, order, batch=50):
-    listed = (part for size in range(order + 1) for part in components.listed(size, batch))
-    return np.vstack([components.counted(part) for part in listed])
+    listed = (part for size in range(order + 1) for part in components.states_of_order(size, batch))
+    return np.vstack([components.as_counts(part) for part in listed])
 
 
 @settings(max_examples=30)
@@ -37,7 +37,7 @@ def test_merged_states_stand_for_every_set_once(units, order, batch):
     _, components = parts(units)
     down = all_states(components, order, batch)
     assert len(set(components.keys(down))) == len(down) == components.states_up_to(order, merged=True)
-    assert components.copies(down).sum() == components.states_up_to(order)
+    assert components.multiplicity(down).sum() == components.states_up_to(order)
     assert components.probability(down).sum() + components.probability_above(order) == approx(1)
 
 
@@ -45,7 +45,10 @@ def test_merged_states_stand_for_every_set_once(units, order, batch):
 @given(capacities)
 def test_the_mean_of_the_control_variate_is_exact(units):
     network, components = parts(units, curve=(1, 0.6))
-    shortage, down = Shortage(network, components, 1.5, np.array([0.5, 2, 365])), all_states(components, 9)
+    shortage, down = (
+        CopperPlateModel(network, components, 1.5, np.array([0.5, 2, 365])),
+        all_states(components, 9),
+    )
     assert shortage.mean() == approx(components.probability(down) @ shortage.of(down), abs=1e-11)
 
 
@@ -56,7 +59,7 @@ def test_the_mean_of_the_model_with_single_outages_is_exact(seed):
     singles = (
         System(network, components, "dc").worker(lambda: None).failures(np.eye(len(components), dtype=int))
     )
-    control = Control(Shortage(network, components, 0, intact), components, singles, intact)
+    control = ControlVariate(CopperPlateModel(network, components, 0, intact), components, singles, intact)
     down = all_states(components, components.count)
     assert len(singles)
     assert control.mean() == approx(components.probability(down) @ control.of(down), abs=1e-9)
@@ -64,14 +67,14 @@ def test_the_mean_of_the_model_with_single_outages_is_exact(seed):
 
 def test_the_control_variate_of_the_24_bus_system_is_its_generation_adequacy():
     network = build_grid(check(reference.load("rts79-composite"))).network
-    mean = Shortage(network, Components.of(network), 0, np.zeros(3)).mean()
+    mean = CopperPlateModel(network, Components.of(network), 0, np.zeros(3)).mean()
     assert mean[:2] == approx([0.0845781, 14.6937], rel=1e-5)
 
 
 def test_weighted_draws_follow_the_real_distribution():
     network, components = parts([10, 10, 25])
     down = all_states(components, 6)
-    proposal = Proposal(network, components, np.array([10, 25, 0, 0]), 20, 2)
+    proposal = ImportanceDistribution(network, components, np.array([10, 25, 0, 0]), 20, 2)
     proposal.learn(down[5:9], np.arange(1.0, 5))
     draw = proposal.draw(np.random.default_rng(0), 200_000, 1e-3)
     drawn = components.keys(draw.down)

@@ -43,8 +43,8 @@ def test_sixteen_ecuadorian_lines_split_the_network(ecuador):
 @given(st.lists(st.lists(st.booleans(), min_size=32, max_size=32), min_size=1, max_size=3))
 def test_islands_are_the_sets_of_buses_that_reach_each_other(ecuador, outages):
     outages = np.array(outages)
-    for out, first in zip(outages, find_islands(ecuador, outages).first, strict=True):
+    for out, first in zip(outages, find_islands(ecuador, outages).reference_bus, strict=True):
         links = np.eye(25)
-        links[ecuador.branches.start[~out], ecuador.branches.end[~out]] = 1
+        links[ecuador.branches.from_bus[~out], ecuador.branches.to_bus[~out]] = 1
         reach = np.linalg.matrix_power(links + links.T, 25) > 0
         assert list(first) == list(reach.argmax(axis=1))

@@ -172,7 +172,7 @@ def test_a_network_too_large_to_invert_is_left_to_the_linear_program(monkeypatch
     case = reference.load("rbts-composite")
     screened = confia.run(case, order=2)
     for module in (screening, systems):
-        monkeypatch.setattr(module, "MOST_BUSES", 5)
+        monkeypatch.setattr(module, "MAX_BUSES", 5)
     unscreened = confia.run(case, order=2)
     assert unscreened.system == approx(screened.system)
     assert unscreened["buses"]["3"] == approx(screened["buses"]["3"])

@@ -57,7 +57,7 @@ def keeps_limits(network, out, served, slack=0.0):
         voltage, _ = newton(matrix, power, np.ones(network.size), free, free)
     except (ArithmeticError, np.linalg.LinAlgError):
         return False
-    ends = voltage[[branches.start, branches.end]]
+    ends = voltage[[branches.from_bus, branches.to_bus]]
     mva = 100 * np.abs((ends[0] - ends[1]) / (branches.r + 1j * branches.x)) * np.abs(ends).max(axis=0) * ~out
     return (mva <= branches.rating * (1 + 1e-3 * slack)).all() and (
         np.abs(voltage) >= buses.vmin - 1e-4 * slack

@@ -10,7 +10,7 @@ from pytest import approx
 
 import confia
 from confia.engine.composite.ac.evaluator import AcEvaluator
-from confia.engine.composite.ac.loadflow import Controls
+from confia.engine.composite.ac.loadflow import VoltageControls
 from confia.studies.composite.grid import build_grid
 from confia.studies.runner import check
 from tests.app.engine.composite.ac import newton
@@ -39,19 +39,19 @@ def test_single_outages_shed_the_least(name, control):
             assert abs(shed - least) <= 0.02 * least + 0.05, outage
 
 
-@pytest.mark.parametrize("free", [False, True])
-def test_newton_raphson_finds_the_corrected_states_within_their_limits(free):
+@pytest.mark.parametrize("free_voltages", [False, True])
+def test_newton_raphson_finds_the_corrected_states_within_their_limits(free_voltages):
     grid = build_grid(check(load("rts79-composite")))
     network, buses = grid.network, grid.network.buses
     outages = [["L4"], ["L5"], ["L7"], ["L27"], ["L7", "B23-U350-1"], ["B18-U400-1", "B21-U400-1"]]
-    point, _ = AcEvaluator(network, lambda: None, free=free).corrected(
-        states_of(grid, outages + [["L10"]] * free)
+    point, _ = AcEvaluator(network, lambda: None, free_voltages=free_voltages).corrected(
+        states_of(grid, outages + [["L10"]] * free_voltages)
     )
-    controls = Controls(network, point)
+    controls = VoltageControls(network, point)
     for at, state in enumerate(point.states[row] for row in range(len(point.states))):
         units = replace(network.units, set_point=controls.set_point[at, network.units.bus])
         set_up = replace(
-            network, units=units, buses=replace(buses, shunt_b=buses.shunt_b - point.switched[at])
+            network, units=units, buses=replace(buses, shunt_b=buses.shunt_b - point.shunt_out[at])
         )
         injection, reactive = (
             point.supply[at] - buses.demand * point.served[at],
@@ -63,8 +63,8 @@ def test_newton_raphson_finds_the_corrected_states_within_their_limits(free):
             ~state.units_out,
             injection,
             reactive,
-            point.islands.is_first[at],
-            point.limited[at],
+            point.islands.is_reference[at],
+            point.at_q_limit[at],
         )
         assert sent.real == approx(injection, abs=0.05)
         assert np.abs(voltage) == approx(np.abs(voltage).clip(buses.vmin, buses.vmax), abs=1.5e-4)

@@ -9,7 +9,7 @@ def admittances(network, out):
     matrix = np.diag(buses.shunt_g + 1j * buses.shunt_b) / 100
     entering = np.zeros((len(out), network.size), complex)
     for k in np.flatnonzero(~out):
-        i, j, y = branches.start[k], branches.end[k], 1 / complex(branches.r[k], branches.x[k])
+        i, j, y = branches.from_bus[k], branches.to_bus[k], 1 / complex(branches.r[k], branches.x[k])
         ratio, own = branches.tap[k] * np.exp(1j * branches.shift[k]), y + 0.5j * branches.charging[k]
         entering[k, [i, j]] = own / abs(ratio) ** 2, -y / ratio.conjugate()
         matrix[i] += entering[k]
@@ -46,4 +46,4 @@ def solve(network, out, units_on, injection, reactive_load, slack, limited):
             limit[bus] += units.qmax[unit] if limited[bus] > 0 else units.qmin[unit]
     power = (injection + 1j * (limit - reactive_load)) / 100
     voltage, sent = newton(matrix, power, magnitude, ~slack, ~regulated | (limited != 0))
-    return voltage, 100 * voltage[network.branches.start] * (entering @ voltage).conj(), 100 * sent
+    return voltage, 100 * voltage[network.branches.from_bus] * (entering @ voltage).conj(), 100 * sent

@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 from confia.engine.composite.ac.evaluator import AcEvaluator
-from confia.engine.composite.ac.loadflow import Controls, LoadFlow
+from confia.engine.composite.ac.loadflow import LoadFlow, VoltageControls
 from confia.engine.composite.network import States
 from confia.studies.composite.grid import build_grid
 from confia.studies.runner import check
@@ -55,23 +55,23 @@ def test_outages_agree_with_newton_raphson(case):
     evaluator = AcEvaluator(network, lambda: None)
     point = evaluator.solved(states_of(grid, outages))
     assert point.solved.all()
-    controls = Controls(network, point)
+    controls = VoltageControls(network, point)
     holding, flows = (
-        controls.holding(point),
+        controls.pv_buses(point),
         evaluator.flow.admittance.flows(point.voltage, point.states.branches_out)[0],
     )
     assert (controls.regulated & ~holding).sum() > 10
     for at in range(len(outages)):
-        injection = point.supply[at] + point.lacking[at] - buses.demand
-        reactive = buses.reactive_load * (1 - point.lacking[at] / np.maximum(buses.demand, 1))
-        state, limited = point.states[at], point.limited[at] * ~holding[at]
+        injection = point.supply[at] + point.deficit[at] - buses.demand
+        reactive = buses.reactive_load * (1 - point.deficit[at] / np.maximum(buses.demand, 1))
+        state, limited = point.states[at], point.at_q_limit[at] * ~holding[at]
         voltage, flow, sent = newton.solve(
             network,
             state.branches_out,
             ~state.units_out,
             injection,
             reactive,
-            point.islands.is_first[at],
+            point.islands.is_reference[at],
             limited,
         )
         assert np.abs(voltage) == approx(point.magnitude[at], abs=2e-5)
@@ -89,7 +89,7 @@ def test_outages_agree_with_newton_raphson(case):
 def test_outages_agree_with_pandapower(wanted):
     grid = build_grid(check(reference.load("rts79-composite")))
     flow = LoadFlow(grid.network)
-    point = flow.flat(states_of(grid, [wanted["out"]]), np.array([wanted["output_mw"]]))
+    point = flow.flat_start(states_of(grid, [wanted["out"]]), np.array([wanted["output_mw"]]))
     flow.solve(point, lambda: None)
     assert point.magnitude[0] == approx(wanted["voltage_pu"], abs=3e-5)
     assert np.degrees(point.angle[0]) == approx(wanted["angle_deg"], abs=3e-3)
@@ -102,8 +102,8 @@ def test_damping_solves_a_line_on_which_plain_steps_diverge():
     tables["branches"][0] |= {"r_pu": 0.1, "x_pu": 0.02}
     network = build_grid(check(case_of(tables))).network
     flow = LoadFlow(network)
-    plain, damped = (flow.flat(States.intact(network), np.zeros((1, 1))) for _ in range(2))
-    assert flow.iterate(plain, Controls(network, plain), 120) > 1
+    plain, damped = (flow.flat_start(States.intact(network), np.zeros((1, 1))) for _ in range(2))
+    assert flow.iterate(plain, VoltageControls(network, plain), 120) > 1
     flow.solve(damped, lambda: None)
     assert damped.solved[0]
     exact = newton.solve(
