@@ -1,6 +1,11 @@
-"""What can fail. Identical units, and identical parallel branches, form one group.
+"""What can fail, and the probability of each state.
 
-A state is a row of counts: how many members of each group are down.
+Identical units, and identical parallel branches, form one group. The groups of units come first.
+A batch of states, `down`, is state × group: how many members of each group are down. A row is a merged state,
+which stands for all the sets of components that have those counts. With groups of 3, 1 and 2 members:
+
+    as counts    [2, 0, 1]
+    as a list    [0, 0, 2]    of order 3, and of multiplicity C(3, 2) · C(2, 1) = 6
 """
 
 import math
@@ -39,7 +44,7 @@ def _combinations(sizes: tuple[int, ...], max_out: int, merged: bool) -> list[in
 
 @dataclass(frozen=True)
 class Components:
-    # The units, or the branches, of each group. Groups of units come first.
+    # The units, or the branches, of each group.
     members: tuple[tuple[int, ...], ...]
     unit_groups: int
     failure_rate: Floats
@@ -84,7 +89,7 @@ class Components:
 
     @cached_property
     def key_terms(self) -> Keys:
-        """A state's key is the sum of these, modulo 2⁶⁴, so a repair is a subtraction."""
+        """A state's hash key is the sum of these, modulo 2⁶⁴, so a repair is a subtraction."""
         return np.random.default_rng(0).integers(0, 2**64, len(self), np.uint64)
 
     def keys(self, down: Counts) -> Keys:
@@ -99,13 +104,13 @@ class Components:
         return multiplicity
 
     def probability(self, down: Counts) -> Floats:
-        """Of each state with all its copies."""
+        """Of each merged state: its multiplicity times Π(out) U · Π(in) (1 − U)."""
         intact = -self.sizes @ np.logaddexp(0, self.log_odds)
         probability: Floats = self.multiplicity(down) * np.exp(intact + down @ self.log_odds)
         return probability
 
     def probability_of_at_least(self, down: Counts) -> Floats:
-        """That a state's components are down whatever the others do, summed over its copies."""
+        """That a state's components are down whatever the others do: its multiplicity times Π(out) U."""
         probability: Floats = self.multiplicity(down) * np.exp(down @ np.log(self.unavailability))
         return probability
 

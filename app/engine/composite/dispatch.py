@@ -1,4 +1,8 @@
-"""Least-cost dispatch without the network: every island fills its own stack of supply blocks."""
+"""Merit-order dispatch, without the network: each island loads its cheapest blocks of supply first.
+
+A unit's base point is the output from which it is raised or lowered, such as its schedule.
+Outputs are state × unit. What the islands require is by `Islands.number`.
+"""
 
 import numpy as np
 
@@ -7,7 +11,7 @@ from confia.engine.composite.islands import Islands, find_islands
 from confia.engine.composite.network import Network, States
 
 
-def starting_output(network: Network, states: States, secure_dispatch: Floats | None = None) -> Floats:
+def base_points(network: Network, states: States, secure_dispatch: Floats | None = None) -> Floats:
     """Each unit's schedule, scaled with the load; its minimum when it has none.
 
     `secure_dispatch` is a dispatch for the highest load that takes the place of both.
@@ -33,8 +37,14 @@ def supply_blocks(network: Network, states: States, base_point: Floats) -> tuple
 
 
 class MeritOrder:
-    """The order is: negative loads and minimum outputs, output up to `base_point` by cost, further output by
-    cost, that of `constrained_down` units, and last the shedding of load. Equal blocks fill in proportion."""
+    """The blocks of each island, in the order in which they are loaded. Equal blocks load in proportion.
+
+    1. Negative loads, and minimum outputs.
+    2. Output up to the base point, by cost.
+    3. Further output, by cost.
+    4. Further output of the units that are `constrained_down`.
+    5. Load shedding.
+    """
 
     def __init__(
         self,
@@ -62,6 +72,7 @@ class MeritOrder:
         width[:, 0] += islands.sums(self._infeed)
         width[:, -1] = shedding
         lowest = islands.sums(network.at_buses(self._floor, units.bus))
+        # Island × rank in the order: the MW that are loaded before that rank.
         self._below = np.cumsum(width, axis=1) - width + lowest[:, None]
         self._per_mw = np.divide(1, width, out=np.zeros_like(width), where=width > 1e-12)
 
@@ -89,6 +100,6 @@ def intact_output(network: Network) -> Floats:
     """Each unit's output at the highest load with nothing out, losses aside."""
     intact = States.intact(network)
     islands, demand = find_islands(network, intact.branches_out), intact.level[:, None] * network.buses.demand
-    stack = MeritOrder(network, intact, islands, starting_output(network, intact))
-    output: Floats = stack.output(islands.sums(demand))[0]
+    merit_order = MeritOrder(network, intact, islands, base_points(network, intact))
+    output: Floats = merit_order.output(islands.sums(demand))[0]
     return output

@@ -1,4 +1,7 @@
-"""What evaluating a batch of states finds."""
+"""What the DC and the AC evaluators give for a batch of states: load shedding, and performance indices.
+
+Every array has a row for each state. A `place` is the position of the branch or bus whose limit is to blame.
+"""
 
 from dataclasses import dataclass
 from enum import IntEnum
@@ -57,7 +60,7 @@ class Evaluator(Protocol):
 
 
 def overload_index(flow: Floats, rating: Floats) -> Floats:
-    """PI_MW."""
+    """PI_MW: the sum of (P / rating)² over the overloaded branches."""
     loading = np.abs(flow) / rating
     index: Floats = np.where(loading > 1 + 1e-9, loading**2, 0).sum(axis=1)
     return index
@@ -69,7 +72,7 @@ def supply_at_buses(network: Network, states: States) -> Floats:
 
 
 def shortfall(network: Network, states: States, islands: Islands, intact: Islands) -> tuple[Floats, Ints]:
-    """The MW that each state lacks whatever its branches can carry, and whether a split is to blame."""
+    """Each state's generation deficit in MW, whatever its branches can carry, and its cause."""
     bus_deficit = states.level[:, None] * network.buses.demand - supply_at_buses(network, states)
 
     def total(parts: Islands) -> Floats:

@@ -1,4 +1,11 @@
-"""The connected parts of many outage states at once."""
+"""The islands of many outage states at once.
+
+An island is named by its lowest bus, which is the reference for its angles. That bus is not a slack bus: the
+merit order balances the island. For four buses in a row, intact and then without the middle branch:
+
+    reference_bus    [[0, 0, 0, 0],        number    [[0, 0, 0, 0],
+                      [0, 0, 2, 2]]                   [1, 1, 2, 2]]
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,8 +20,7 @@ from confia.engine.graphs.graph import connected_parts
 
 @dataclass
 class Islands(StateRows):
-    # For each state and bus, the lowest bus of its island.
-    reference_bus: Ints
+    reference_bus: Ints  # state × bus
 
     @cached_property
     def is_reference(self) -> Flags:

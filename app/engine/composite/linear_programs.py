@@ -1,4 +1,7 @@
-"""Linear programs on HiGHS."""
+"""Linear programs on HiGHS. A column is a variable, and a row is a constraint.
+
+Columns and rows are numbered in the order in which they are added, and the solution's arrays follow that.
+"""
 
 from typing import Any
 
@@ -6,7 +9,7 @@ import numpy as np
 
 from confia.engine.arrays import Flags, Floats, Ints
 
-# Where each column's entries start, their rows and their values.
+# Compressed sparse columns: where each column's entries start, their rows and their values.
 CscMatrix = tuple[Ints, Ints, Floats]
 
 
@@ -22,7 +25,7 @@ def _indices(values: Ints) -> Any:
 
 
 def crash_basis(basic: Flags, rows: int) -> object:
-    """These columns and no row. HiGHS mends it if it is singular."""
+    """A starting basis of these columns and no row. HiGHS repairs it if it is singular."""
     basis, status = _highspy().HighsBasis(), _highspy().HighsBasisStatus
     basis.col_status = [status.kBasic if flag else status.kNonbasic for flag in basic.tolist()]
     basis.row_status = [status.kNonbasic] * rows
@@ -87,11 +90,11 @@ class LinearProgram:
             self._highs.changeRowBounds(row, -np.inf, np.inf)
 
     def set_costs(self, cost: Floats) -> None:
-        """Of the first so many columns."""
+        """Of the leading columns."""
         self._highs.changeColsCost(len(cost), np.arange(len(cost), dtype=np.int32), cost)
 
     def bound_columns(self, lower: Floats, upper: Floats) -> None:
-        """The first so many."""
+        """The leading ones."""
         self._highs.changeColsBounds(len(lower), np.arange(len(lower), dtype=np.int32), lower, upper)
 
     def basis(self) -> object:

@@ -1,4 +1,8 @@
-"""The network as arrays. Powers are in MW and Mvar, impedances per unit, rates per year."""
+"""The network as arrays. Powers are in MW and Mvar, impedances per unit, rates per year.
+
+Each array of `Buses`, `Units` and `Branches` has an entry for each of them, and a bus is referred to by its
+position. Loads are those of load level 1. A flow is positive from `from_bus` to `to_bus`.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -17,8 +21,8 @@ NEGLIGIBLE_MW = 1e-6
 class Buses:
     load: Floats
     reactive_load: Floats
-    shunt_g: Floats
-    shunt_b: Floats
+    shunt_g: Floats  # the MW consumed at 1 pu
+    shunt_b: Floats  # the Mvar injected at 1 pu
     vmin: Floats
     vmax: Floats
 
@@ -114,6 +118,7 @@ class Network:
 
     @property
     def size(self) -> int:
+        """The number of buses."""
         return len(self.buses.load)
 
     def at_buses(self, values: Floats, buses: Ints) -> Floats:
@@ -132,8 +137,8 @@ class Network:
 class States(StateRows):
     """A batch to be evaluated: what is out in each row, and its load level."""
 
-    units_out: Flags
-    branches_out: Flags
+    units_out: Flags  # state × unit
+    branches_out: Flags  # state × branch
     level: Floats
 
     def __len__(self) -> int:

@@ -1,4 +1,9 @@
-"""A susceptance matrix inverted once, and solved for any outage by the Sherman-Morrison formula."""
+"""Solves B·x = rhs for many outage states with one inverse of B, by the compensation method.
+
+B is inverted for the intact network. A state changes it by U·Vᵀ, with one column for each branch that is out
+and each bus that changes type, and the Sherman-Morrison-Woodbury formula corrects the intact solution.
+`rhs` and x are state × bus. Zᵀ and Vᵀ are state × change × bus, padded with zeros.
+"""
 
 from dataclasses import dataclass
 
@@ -20,12 +25,12 @@ def _slots(flags: Flags) -> tuple[Ints, Ints, Ints]:
 
 @dataclass(frozen=True)
 class CompensatedSolver:
-    """For each state of a batch, (M + U Vᵀ)⁻¹ = M⁻¹ − Z (I + Vᵀ Z)⁻¹ Vᵀ M⁻¹, with Z = M⁻¹ U."""
+    """For each state of a batch, (B + U Vᵀ)⁻¹ = B⁻¹ − Z (I + Vᵀ Z)⁻¹ Vᵀ B⁻¹, with Z = B⁻¹ U."""
 
     inverse: NDArray[np.floating]
     z: Floats
     v: Floats
-    compensation: NDArray[np.floating]
+    compensation: NDArray[np.floating]  # (I + Vᵀ Z)⁻¹
     singular: Flags
 
     def __getitem__(self, rows: Flags | Ints) -> "CompensatedSolver":
@@ -44,7 +49,8 @@ class CompensatedSolver:
         return solution
 
     def ptdf(self, branches: Branches, which: Ints, is_fixed: Flags) -> Floats:
-        """Branch × bus: the DC flow for each MW injected, each in its own state or in the only one."""
+        """Power transfer distribution factors, `which` × bus: the DC flow for each MW that a bus injects and
+        its reference bus takes. Each branch is in its own state, or all are in the only one."""
         incidence, each = np.zeros((len(which), len(self.inverse))), np.arange(len(which))
         incidence[each, branches.from_bus[which]], incidence[each, branches.to_bus[which]] = 1, -1
         return branches.susceptance[which, None] * self(incidence * ~is_fixed)
@@ -54,7 +60,7 @@ class SusceptanceMatrix:
     """Σ b·a·aᵀ over the branches, plus a diagonal: Bbus of the DC flow, or B′ or B″ of the AC flow.
 
     A branch's vector `a` has `ratio` at its from bus and −1 at its to bus. The row of a bus that `is_fixed`
-    is that of the identity matrix: it is a reference bus in Bbus and B′, and a PV bus in B″.
+    is that of the identity matrix: it is a reference bus in Bbus and B′, and a PV or dead bus in B″.
     `single_precision` is twice as fast, and is enough for the steps of an iteration.
     """
 
@@ -90,7 +96,7 @@ class SusceptanceMatrix:
         self._applied = self._inverse.astype(np.float32) if single_precision else self._inverse
 
     def solver(self, branches_out: Flags, is_fixed: Flags) -> CompensatedSolver:
-        """Each branch out, and each bus pinned or released, is a change of rank one."""
+        """Each branch out, and each bus fixed or released, is a change of rank one."""
         count, size = is_fixed.shape
         rows, columns, slots = _slots(np.hstack([is_fixed != self._is_fixed, branches_out]))
         rank = int(slots.max(initial=-1)) + 1

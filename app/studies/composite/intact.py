@@ -79,12 +79,8 @@ def describe_intact(grid: Grid, system: System, executor: Executor) -> Result:
             name=grid.branches[cleared.argmax()],
         )
         corrections.append(text)
-    if (
-        cleared := (
-            (uncorrected.undervoltage + uncorrected.overvoltage > 0)
-            & (found.undervoltage + found.overvoltage == 0)
-        )[0]
-    ).any():
+    was_violated = uncorrected.undervoltage[0] + uncorrected.overvoltage[0] > 0
+    if (cleared := was_violated & (found.undervoltage[0] + found.overvoltage[0] == 0)).any():
         text = message(
             "The base case was corrected to bring voltages within limits. Buses: {count}, such as {name}.",
             count=int(cleared.sum()),

@@ -113,7 +113,10 @@ def transmission_cost(
 ) -> dict[Quantity, float | None]:
     scale = overlap_scale(*(parts[scope.key].lolp for scope in _SCOPES))
     lolp, epns = ((scale or 0) * value for value in (parts["transmission"].lolp, parts["transmission"].epns))
-    equivalent_cost = None if outage_cost is None else marginal_cost * (1 - lolp) + outage_cost * lolp
+    equivalent_cost = factor = None
+    if outage_cost is not None:
+        equivalent_cost = marginal_cost * (1 - lolp) + outage_cost * lolp
+        factor = equivalent_cost / marginal_cost if marginal_cost > 0 else None
     return {
         _SCALE: scale,
         _SHARE_LOLP: lolp,
@@ -121,9 +124,7 @@ def transmission_cost(
         _SHARE_EENS: HOURS_PER_YEAR * load_factor * epns,
         _MARGINAL: marginal_cost,
         _EQUIVALENT: equivalent_cost,
-        _FACTOR: equivalent_cost / marginal_cost
-        if equivalent_cost is not None and marginal_cost > 0
-        else None,
+        _FACTOR: factor,
     }
 
 

@@ -1,7 +1,8 @@
-"""The least load shedding of an AC state under flow, voltage and reactive limits together.
+"""The corrective optimal power flow: the minimum load shedding under flow, voltage and reactive limits.
 
-It is an optimal power flow by successive linear programming: the equations are linearised, a linear program
-gives the best step, and so on until they balance. A control that turns back gets a shorter move limit.
+It is solved by successive linear programming: the equations are linearised, a linear program gives the best
+step, and so on until they balance. A control that turns back gets a shorter move limit. A limit that nothing
+can keep is relaxed. `relaxed` and the shadow prices are state × limit, as `Violations.violated` is.
 """
 
 import numpy as np
@@ -21,9 +22,9 @@ _MAX_STEPS = 60
 _MOVE_COST, _SHEDDING_MOVE_COST = 1e-4, 2e-3
 # A move of a set point counts as one of this many times as much power.
 _VOLTAGE_SCALE = 10.0
-# In pu: a step that crosses a limit by less keeps it.
+# In pu: a step that violates a limit by less keeps it.
 _VIOLATION_TOLERANCE = 1e-5
-# Limits that this many steps in a row cannot keep are given up.
+# Limits that this many steps in a row cannot keep are relaxed.
 _MAX_INFEASIBLE_STEPS = 3
 # No step turns a branch's angle by more radians than this, nor moves a voltage by more than half of it.
 _MAX_ANGLE_STEP = 0.4
@@ -65,13 +66,13 @@ class CorrectiveOpf:
             move_cost * (0.5 + relative_cost[controls]),
             move_cost * (1.5 - relative_cost[controls]),
         )
-        # For each limit of a step, its column in `Violations.violation`.
+        # For each limit of a step, its column in `Violations.violated`.
         self._violation_column = np.concatenate(
             [np.arange(2 * size), *[3 * size + branches] * 2, 2 * size + equations.gen_buses]
         )
 
     def correct(self, point: OperatingPoint, relaxed: Flags, network: Network, mismatch: float) -> Floats:
-        """Moves each state to its optimum, in place, for a load flow to confirm. Gives the limits' prices.
+        """Moves each state to its optimum, in place, for a load flow to confirm. Gives the shadow prices.
 
         The limits are those of `network`, less those `relaxed`, to which it adds those that nothing keeps.
         The equations are balanced to `mismatch` pu.
@@ -92,20 +93,15 @@ class CorrectiveOpf:
         return shadow_prices
 
     def _solve(self, problem: OpfProblem, relaxed: Flags, mismatch: float) -> Step | None:
-        """Changes the problem's variables in place. Gives the last step, which may cross limits."""
+        """Changes the problem's variables in place. Gives the last step, which may violate limits."""
         equations, controls, scale, x = self._equations, self._controls, self._scale, problem.x
         problem.limits[relaxed[: len(problem.limits)]] = np.inf
         # A load is lost where nothing keeps the voltage up, unless a set point is to blame.
         lost = relaxed[: len(equations.angle)].copy()
         lost[equations.gen_buses[problem.set_point < self._vmin]] = False
         problem.upper[equations.served[lost[equations.load_buses] & (problem.cost[equations.served] < 0)]] = 0
-        moves, move_limit, step, is_infeasible, infeasible_steps = (
-            MoveLimits(len(scale)),
-            np.full(len(x), np.inf),
-            None,
-            True,
-            0,
-        )
+        moves, move_limit = MoveLimits(len(scale)), np.full(len(x), np.inf)
+        step, is_infeasible, infeasible_steps = None, True, 0
         for _ in range(_MAX_STEPS):
             self._check_cancel()
             linearisation = equations.linearise(x, float(problem.level), problem.closed)
@@ -125,7 +121,7 @@ class CorrectiveOpf:
                     and max(np.abs(linearisation.mismatch * problem.balanced).max(), beyond.max()) < mismatch
                 ):
                     break
-            move_limit[controls] = moves.move_limit / scale
+            move_limit[controls] = moves.limit / scale
             step = self._program.solve(problem, linearisation, move_limit, relaxed[len(problem.limits) :])
             is_infeasible = step is None or step.violation[~relaxed].max(initial=0) > _VIOLATION_TOLERANCE
             if not is_infeasible:

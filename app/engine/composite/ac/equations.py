@@ -1,4 +1,12 @@
-"""The AC equations of one state, and its limits, as linear functions of a small step. All is per unit."""
+"""The AC power flow equations of one state, and its limits, linearised about a point. All is per unit.
+
+    variables, x    θ and V of each bus | Q and P of each generator bus | the share served of each load |
+                    the share switched out of each shunt, if shunts may be switched
+    mismatch        P of each bus | Q of each bus: what leaves the bus, less what it generates
+    limits          −V of each bus | V of each bus | |S| at each from end | |S| at each to end
+
+The Jacobian, ∂mismatch/∂x, is sparse, with its entries in the order of their columns.
+"""
 
 from dataclasses import dataclass
 
@@ -13,32 +21,34 @@ from confia.engine.composite.network import BASE_MVA, Network
 class Linearisation:
     """The equations about one point."""
 
-    mismatch: Floats  # active at each bus, then reactive
+    mismatch: Floats
     jacobian: Floats  # the entries at `PowerFlowEquations.rows` and `PowerFlowEquations.columns`
-    # What the limits apply to: −V at each bus, V at each bus, the MVA at each branch's start and at its end.
+    # By limit: the value that it applies to.
     constrained: Floats
     gradients: Floats  # limit × the four variables of `PowerFlowEquations.depends_on`
 
 
 class PowerFlowEquations:
-    """The variables are each bus's angle and voltage, each plant's reactive and active output, the share of
-    each load that is served and, if they may be switched, the share of each shunt that is out."""
+    """`angle`, `voltage`, `q_gen`, `p_gen`, `served` and `shunt_out` are positions in x."""
 
     def __init__(self, network: Network, admittance: Admittance, switching: bool) -> None:
         buses, branches, size = network.buses, network.branches, network.size
         self.gen_buses, self.load_buses = np.unique(network.units.bus), np.flatnonzero(buses.load)
         self.shunt_buses, each = np.flatnonzero(buses.shunt_b * switching), np.arange(size)
         places = (each, each, self.gen_buses, self.gen_buses, self.load_buses, self.shunt_buses)
+        # By variable.
         self.bus = np.concatenate(places)
         numbers = np.split(np.arange(len(self.bus)), np.cumsum([len(some) for some in places[:-1]]))
         self.angle, self.voltage, self.q_gen, self.p_gen, self.served, self.shunt_out = numbers
         self._size, self._load = size, (buses.load + 1j * buses.reactive_load) / BASE_MVA
         self._shunt = (buses.shunt_g - 1j * buses.shunt_b) / BASE_MVA
 
-        # Each branch twice: from its start, and from its end.
+        # Each branch twice: seen from its from bus, and from its to bus.
         self._near = near = np.concatenate([branches.from_bus, branches.to_bus])
         self._far = far = np.concatenate([branches.to_bus, branches.from_bus])
-        self._y_self, self._y_mutual = admittance.two_port[[0, 3, 1, 2]].reshape(2, -1).conj()
+        yff, yft, ytf, ytt = admittance.two_port
+        self._y_self_conj = np.concatenate([yff, ytt]).conj()
+        self._y_mutual_conj = np.concatenate([yft, ytf]).conj()
         of_ends = np.column_stack([near, far, size + near, size + far])
         self.depends_on: Ints = np.vstack([np.tile(self.voltage[:, None], (2, 4)), of_ends])
         self._voltage_gradients = np.outer(np.repeat([-1.0, 1.0], size), [1, 0, 0, 0])
@@ -53,9 +63,10 @@ class PowerFlowEquations:
         size, magnitude = self._size, x[self.voltage]
         voltage = magnitude * np.exp(1j * x[self.angle])
         v_near, v_far = magnitude[self._near], magnitude[self._far]
-        s_mutual = closed * self._y_mutual * voltage[self._near] * voltage[self._far].conj()
-        s_self = closed * self._y_self * v_near**2
+        s_mutual = closed * self._y_mutual_conj * voltage[self._near] * voltage[self._far].conj()
+        s_self = closed * self._y_self_conj * v_near**2
         flow = s_self + s_mutual
+        # With respect to θ_near, θ_far, V_near and V_far.
         ds_dx = np.array([1j * s_mutual, -1j * s_mutual, (flow + s_self) / v_near, s_mutual / v_far]).T
 
         load, shunt = level * self._load, self._shunt.copy()

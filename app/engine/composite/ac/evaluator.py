@@ -1,4 +1,8 @@
-"""Evaluates states by AC load flow, in bulk, and corrects the few that cross a limit or lack generation."""
+"""Evaluates states by AC load flow, in bulk, and corrects the few that violate a limit or lack generation.
+
+The method's steps are `solved` (dispatch and load flow), `corrected` (correction and confirmation) and
+`_evaluation`, which gives the shedding, state × bus, and names the cause of each failure.
+"""
 
 from dataclasses import replace
 
@@ -9,7 +13,7 @@ from confia.engine.batches import CancelCheck
 from confia.engine.composite.ac.correction import CorrectiveOpf
 from confia.engine.composite.ac.loadflow import LoadFlow, OperatingPoint, VoltageControls
 from confia.engine.composite.ac.violations import violations, with_widened_limits, worst_violation
-from confia.engine.composite.dispatch import starting_output
+from confia.engine.composite.dispatch import base_points
 from confia.engine.composite.evaluation import (
     Cause,
     Evaluation,
@@ -47,11 +51,9 @@ class AcEvaluator:
         self._opf = CorrectiveOpf(network, self.flow, free_voltages, check_cancel)
         # The intact solution from which every state starts, and its dispatch if that had to be corrected.
         self._secure_dispatch: Floats | None = None
-        self.base = self.flow.flat_start(
-            States.intact(network), starting_output(network, States.intact(network))
-        )
+        self.base = self.flow.flat_start(States.intact(network), base_points(network, States.intact(network)))
         self.flow.solve(self.base, check_cancel)
-        # What the intact network crosses until it is corrected, and the limits that it cannot keep.
+        # What the intact network violates until it is corrected, and the limits that it cannot keep.
         self.uncorrected_violations = violations(network, self.flow, self.base)
         self._infeasible = np.zeros_like(self.uncorrected_violations.violated)
         if self.base.solved[0]:
@@ -84,7 +86,7 @@ class AcEvaluator:
         self.flow.constrained_down = self.flow.output(self.base)[0] < self.flow.output(base)[0] - _ROUNDING_MW
 
     def _warm_start(self, states: States) -> OperatingPoint:
-        point = self.flow.flat_start(states, starting_output(self._network, states, self._secure_dispatch))
+        point = self.flow.flat_start(states, base_points(self._network, states, self._secure_dispatch))
         if self.base.solved[0]:
             for name in ("magnitude", "angle", "at_q_limit", "set_point", "shunt_out"):
                 getattr(point, name)[:] = getattr(self.base, name)
@@ -100,17 +102,15 @@ class AcEvaluator:
         return self._evaluation(*self.corrected(states))
 
     def corrected(self, states: States) -> tuple[OperatingPoint, Floats]:
-        """The load flow of each state after its correction, and the prices of the limits that bind it."""
+        """The load flow of each state after its correction, and the shadow prices of its limits."""
         network, point = self._network, self.solved(states)
         if len(lost := np.flatnonzero(~point.solved)):
             fresh = self._warm_start(states[lost])
             self.flow.iterate(fresh, VoltageControls(network, fresh), 0)
             point[lost] = fresh
         violated, controls = violations(network, self.flow, point).violated, VoltageControls(network, point)
-        relaxed, shadow_prices = (
-            self._infeasible & (violated | ~point.solved[:, None]),
-            np.zeros(violated.shape),
-        )
+        relaxed = self._infeasible & (violated | ~point.solved[:, None])
+        shadow_prices = np.zeros(violated.shape)
         set_too_low = controls.regulated & (controls.set_point < network.buses.vmin)
         sheds = (point.deficit > NEGLIGIBLE_MW) | relaxed[:, : network.size] & ~set_too_low
         needed = ~point.solved | (violated & ~relaxed).any(axis=1) | (sheds & controls.energised).any(axis=1)
@@ -138,18 +138,16 @@ class AcEvaluator:
         shed = np.where(energised, demand * (1 - point.served) + deficit, demand)
         shed[shed.sum(axis=1) <= NEGLIGIBLE_MW] = 0
         ends = sum(network.at_buses(found.overload, buses) for buses in (branches.from_bus, branches.to_bus))
-        beyond = (found.undervoltage + found.overvoltage + np.abs(found.reactive) + ends > 0) & point.solved[
-            :, None
-        ]
+        excess = found.undervoltage + found.overvoltage + np.abs(found.reactive) + ends
+        beyond = (excess > 0) & point.solved[:, None]
         bus_fails = (shed > 0) | beyond
 
         _, cause = shortfall(network, point.states, point.islands, self.flow.intact_islands)
-        cause[(demand * ~energised).any(axis=1) & (point.islands.count > self.flow.intact_islands.count)] = (
-            Cause.ISLANDING
-        )
+        is_split = point.islands.count > self.flow.intact_islands.count
+        cause[(demand * ~energised).any(axis=1) & is_split] = Cause.ISLANDING
         place = np.full(len(cause), -1)
         # Shedding while much capacity stands idle is the network's doing, and the dearest limit is named.
-        # A plant at its highest voltage or its reactive limit is doing its best, and is named last.
+        # A generator bus at its highest voltage or its reactive limit is doing its best, and is named last.
         idle = (supply_at_buses(network, point.states) - point.supply) * (
             point.islands.total(shed * energised) > 0
         )

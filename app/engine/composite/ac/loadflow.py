@@ -1,6 +1,11 @@
-"""Fast decoupled load flow of a batch of states, with reactive limits and damping.
+"""Fast decoupled load flow of a batch of states, with reactive limits and damping. One iteration solves
 
-There is no slack unit: each island's stack supplies its load and losses, so any unit may be lost.
+    B′ · Δθ = ΔP / V    at every energised bus but each island's reference bus, and then
+    B″ · ΔV = ΔQ / V    at the PQ buses,
+
+where ΔP and ΔQ are the mismatches. A bus with units in service is a PV bus until it reaches a reactive limit.
+There is no slack bus: each island's merit order supplies its load and losses, so any unit may be lost.
+Arrays are state × bus unless noted.
 """
 
 from dataclasses import dataclass, fields
@@ -24,7 +29,7 @@ _MAX_PASSES = 40
 _MAX_SETBACKS = 7
 # Reactive outputs are checked against their limits once the mismatch is this small.
 _Q_CHECK_MVA = 5.0
-# A bus that keeps leaving and regaining its set point ends at its limit.
+# A bus that keeps switching between PV and PQ ends at its limit.
 _MAX_TYPE_SWITCHES = 4
 
 
@@ -34,15 +39,15 @@ class OperatingPoint(StateRows):
 
     states: States
     islands: Islands
-    base_point: Floats  # the dispatch from which the stack fills
-    served: Floats  # the share of each bus's load that is left before the stack sheds
+    base_point: Floats  # state × unit: the outputs from which the merit order starts
+    served: Floats  # the share of each bus's load that is left before the merit order sheds
     magnitude: Floats
     angle: Floats
     at_q_limit: Ints  # +1 at Q max, −1 at Q min
-    supply: Floats
-    deficit: Floats  # the MW that the stack sheds
+    supply: Floats  # the MW of the units and of the negative loads
+    deficit: Floats  # the MW that the merit order sheds
     q_gen: Floats  # the Mvar of the units
-    solved: Flags
+    solved: Flags  # by state
     set_point: Floats  # NaN where it is that of the units
     shunt_out: Floats  # the Mvar at 1 pu of the shunts that are switched out
 
@@ -81,8 +86,8 @@ class VoltageControls:
         """In each island, the one of these buses with the widest reactive range."""
         found, (rows, buses) = np.zeros_like(among), np.nonzero(among)
         order = np.argsort((self.qmin - self.qmax)[among], kind="stable")
-        widest_q_range = order[np.unique(point.islands.number[among][order], return_index=True)[1]]
-        found[rows[widest_q_range], buses[widest_q_range]] = True
+        widest = order[np.unique(point.islands.number[among][order], return_index=True)[1]]
+        found[rows[widest], buses[widest]] = True
         return found
 
 
@@ -108,7 +113,7 @@ class LoadFlow:
         )
 
     def invert_b_double_prime(self, intact: OperatingPoint) -> None:
-        """Factorises B″ for the buses that hold their voltage here; other states are corrections to it."""
+        """For the PV buses of this point. Other states are solved from it by compensation."""
         controls, branches = VoltageControls(self._network, intact), self._network.branches
         is_fixed = (controls.pv_buses(intact) | ~controls.energised)[0]
         self._b_double_prime = SusceptanceMatrix(
@@ -124,9 +129,8 @@ class LoadFlow:
         if branches.shift.any():
             shifter_flow = ~states.branches_out * self._series * branches.shift
             rhs = network.net_outflow(shifter_flow)
-            angle = self._b_prime.solver(states.branches_out, islands.is_reference)(
-                rhs * ~islands.is_reference
-            )
+            solve_b_prime = self._b_prime.solver(states.branches_out, islands.is_reference)
+            angle = solve_b_prime(rhs * ~islands.is_reference)
         at_q_limit, unsolved = np.zeros(ones.shape, np.intp), np.zeros(len(states), bool)
         found = (0 * ones, 0 * ones, 0 * ones, unsolved)
         return OperatingPoint(
@@ -172,6 +176,7 @@ class LoadFlow:
     def _enforce_q_limits(
         self, point: OperatingPoint, controls: VoltageControls, is_checked: Flags, switches: Ints
     ) -> Flags:
+        """Switches buses between PV and PQ, in place, and gives those that switched."""
         was_pv, unlimited = controls.pv_buses(point), point.at_q_limit == 0
         margin, error = 10 * self._tolerance, point.magnitude - controls.set_point
         at_q_limit = np.where(
@@ -204,13 +209,11 @@ class LoadFlow:
             network, point.states, islands, point.base_point, point.served, self.constrained_down
         )
         is_pv = controls.pv_buses(point)
-        free_angle, free_magnitude = controls.energised & ~islands.is_reference, controls.energised & ~is_pv
+        free_angle, is_pq = controls.energised & ~islands.is_reference, controls.energised & ~is_pv
         at_limit = np.where(point.at_q_limit > 0, controls.qmax, controls.qmin)
         q_specified = np.where(controls.regulated & ~is_pv, at_limit, 0)
-        solve_b_prime, solve_b_double_prime = (
-            self._b_prime.solver(out, islands.is_reference),
-            self._b_double_prime.solver(out, ~free_magnitude),
-        )
+        solve_b_prime = self._b_prime.solver(out, islands.is_reference)
+        solve_b_double_prime = self._b_double_prime.solver(out, ~is_pq)
         point.magnitude = np.where(
             is_pv, controls.set_point, np.where(controls.energised, point.magnitude, 1)
         )
@@ -219,16 +222,14 @@ class LoadFlow:
         def active_mismatch() -> tuple[Floats, Floats]:
             power = self.admittance.injections(point.magnitude * unit_phasor, out) * controls.energised
             supply, deficit = merit_order.dispatch(islands.sums(demand + power.real))
-            point.supply, point.deficit = (
-                supply * controls.energised,
-                np.where(controls.energised, deficit, demand),
-            )
+            point.supply = supply * controls.energised
+            point.deficit = np.where(controls.energised, deficit, demand)
             return (supply + deficit - demand - power.real) * free_angle, power.imag
 
         def reactive_mismatch(q_injected: Floats) -> Floats:
             q_load = reactive_load - q_per_mw * point.deficit + point.shunt_out * point.magnitude**2
             point.q_gen = (q_injected + q_load) * controls.energised
-            mismatch: Floats = (q_specified - point.q_gen) * free_magnitude
+            mismatch: Floats = (q_specified - point.q_gen) * is_pq
             return mismatch
 
         for _ in range(iterations):
@@ -238,7 +239,7 @@ class LoadFlow:
             q_injected = self.admittance.injections(point.magnitude * unit_phasor, out).imag
             step = solve_b_double_prime(reactive_mismatch(q_injected) / (BASE_MVA * point.magnitude))
             # The bounds keep a diverging state finite.
-            point.magnitude = np.clip(point.magnitude + damping * step * free_magnitude, 0.2, 2.0)
+            point.magnitude = np.clip(point.magnitude + damping * step * is_pq, 0.2, 2.0)
         active, q_injected = active_mismatch()
         largest: Floats = np.maximum(np.abs(active), np.abs(reactive_mismatch(q_injected))).max(axis=1)
         return np.where(solve_b_prime.singular | solve_b_double_prime.singular, np.inf, largest)

@@ -1,4 +1,8 @@
-"""Operating points as optimisation problems, in the variables of `PowerFlowEquations`, and back."""
+"""Operating points as optimal power flow problems, and back.
+
+Each problem minimises cost·x, which is minus the load served, with lower ≤ x ≤ upper, no mismatch, and every
+limit kept. Arrays have a row for each state, and the variables, mismatches and limits of `equations`.
+"""
 
 from dataclasses import dataclass
 from typing import Any
@@ -22,10 +26,10 @@ class OpfProblem(StateRows):
     lower: Floats
     upper: Floats
     cost: Floats
-    balanced: Flags  # the equations of the live buses
+    balanced: Flags  # the equations of the energised buses
     closed: Flags  # the ends of the branches that carry power
-    limits: Floats  # of `Linearisation.at_q_limit`
-    # The rest are of each plant.
+    limits: Floats  # of `Linearisation.constrained`
+    # The rest are of each generator bus.
     qmin: Floats
     qmax: Floats
     set_point: Floats  # NaN where the voltage is free, or no unit is in service
@@ -34,7 +38,7 @@ class OpfProblem(StateRows):
 
 
 def _ranges(network: Network, point: OperatingPoint, output: Floats) -> tuple[Floats, Floats]:
-    """Each unit's least and most MW. A pump may stop, but none is started."""
+    """Each unit's minimum and maximum MW. A pump may stop, but none is started."""
     return np.minimum(output, 0), network.units.capacity * ~point.states.units_out
 
 
@@ -63,12 +67,8 @@ def opf_problem(
     x[:, equations.shunt_out] = (
         point.shunt_out[:, equations.shunt_buses] / buses.shunt_b[equations.shunt_buses]
     )
-    (
-        lower[:, equations.served],
-        upper[:, equations.served],
-        lower[:, equations.shunt_out],
-        upper[:, equations.shunt_out],
-    ) = 0, 1, 0, 1
+    lower[:, equations.served], upper[:, equations.served] = 0, 1
+    lower[:, equations.shunt_out], upper[:, equations.shunt_out] = 0, 1
     cost[:, equations.served] = -level * buses.demand[equations.load_buses] / BASE_MVA
     is_fixed = ~controls.energised[:, equations.bus]
     is_fixed[:, equations.angle] |= point.islands.is_reference
@@ -116,11 +116,8 @@ def apply_solution(
 ) -> None:
     """Sets the point's controls, and its voltages as the start of a load flow."""
     x, bus = solved.x, network.units.bus
-    point.angle, point.magnitude, point.at_q_limit[:, equations.gen_buses] = (
-        x[:, equations.angle],
-        x[:, equations.voltage],
-        solved.at_q_limit,
-    )
+    point.angle, point.magnitude = x[:, equations.angle], x[:, equations.voltage]
+    point.at_q_limit[:, equations.gen_buses] = solved.at_q_limit
     point.served[:, equations.load_buses] = np.where(
         x[:, equations.served] > 1 - 1e-6, 1, x[:, equations.served].clip(0)
     )

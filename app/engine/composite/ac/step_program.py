@@ -1,4 +1,9 @@
-"""The linear program for one step of an AC correction: the least shedding by the tangent equations."""
+"""The linear program for one step of the optimal power flow: minimum shedding by the linearised equations.
+
+columns    the change of each variable, which for a control is its rise | the fall of each control |
+           each generator bus's Q above its maximum | below its minimum | a slack for each monitored limit
+rows       Jacobian · change = −mismatch | each monitored limit
+"""
 
 from dataclasses import dataclass
 
@@ -9,10 +14,10 @@ from confia.engine.composite.ac.equations import Linearisation, PowerFlowEquatio
 from confia.engine.composite.ac.problem import OpfProblem
 from confia.engine.composite.linear_programs import LinearProgram, crash_basis
 
-# A limit may be crossed at a price, so that there always is a step. In pu of load, for each pu beyond it.
+# A limit may be violated at a price, so that there always is a step. In pu of load, for each pu beyond it.
 _VIOLATION_PENALTY, _REACTIVE_PENALTY = 2e3, 1e4
 _NOISE = 1e-7
-# A plant leaves or regains its set point if that saves this much for each pu of voltage or reactive power.
+# A bus switches between PV and PQ if that saves this much for each pu of voltage or reactive power.
 _MIN_SWITCHING_GAIN = 2e-3
 _MAX_SWITCHINGS = 6
 
@@ -20,22 +25,24 @@ _MAX_SWITCHINGS = 6
 @dataclass(frozen=True)
 class Step:
     change: Floats
-    # For each limit, then each plant's reactive range: how far it is crossed, and what it costs to keep.
+    # By limit, then by generator bus's reactive range: how far it is violated, and what it costs to keep.
     violation: Floats
     shadow_prices: Floats
+    # The duals of the P and Q balance of each bus.
     nodal_prices: Floats
     # For each control, what moving it further would save.
     marginal_saving: Floats
 
 
 class StepProgram:
-    """A control has a second column for moving down, since any move has a small cost. Each plant has two
-    more for reactive power beyond its limits. The other limits join as rows when a step would cross them."""
+    """A control has two columns, since any move has a small cost. A limit is monitored once a step would
+    violate it."""
 
     def __init__(
         self, equations: PowerFlowEquations, controls: Ints, up_cost: Floats, down_cost: Floats
     ) -> None:
         self._equations, self._controls, count = equations, controls, len(equations.bus)
+        # By column.
         self._variable = variable = np.concatenate([np.arange(count), controls, *[equations.q_gen] * 2])
         edges = np.searchsorted(equations.columns, np.arange(count + 1))
         self._entries = np.concatenate([np.arange(edges[at], edges[at + 1]) for at in variable])
@@ -58,19 +65,14 @@ class StepProgram:
         self._basis: object = self._load_flow_basis
 
     def solve(
-        self, problem: OpfProblem, linearisation: Linearisation, move_limit: Floats, relaxed: Flags
+        self, problem: OpfProblem, linear: Linearisation, move_limit: Floats, relaxed: Flags
     ) -> Step | None:
-        """No variable moves beyond its `move_limit`. The plants that are `relaxed` have no reactive limits.
+        """No variable moves beyond its `move_limit`. A `relaxed` generator bus has no reactive limits.
 
-        Updates which plants are at a limit.
+        Updates which generator buses are at a limit.
         """
-        equations, program, variable, x, limits = (
-            self._equations,
-            self._program,
-            self._variable,
-            problem.x,
-            problem.limits,
-        )
+        equations, program, variable = self._equations, self._program, self._variable
+        x, limits = problem.x, problem.limits
         bounds = np.array(
             [np.maximum(problem.lower - x, -move_limit), np.minimum(problem.upper - x, move_limit)]
         )[:, variable]
@@ -81,30 +83,30 @@ class StepProgram:
         bounds[:, self._down] = np.minimum(bounds[:, self._down], 0)
         self._bound_gen_buses(bounds, problem)
         relaxation = np.where(problem.balanced, 0, np.inf)
-        matrix = (self._starts, self._rows, linearisation.jacobian[self._entries])
+        matrix = (self._starts, self._rows, linear.jacobian[self._entries])
         program.load(
             costs,
             bounds[0],
             bounds[1],
-            -linearisation.mismatch - relaxation,
-            -linearisation.mismatch + relaxation,
+            -linear.mismatch - relaxation,
+            -linear.mismatch + relaxation,
             matrix,
         )
-        room, monitored = limits - linearisation.constrained, self._monitored
-        self._monitor(monitored, linearisation, room)
+        room, monitored = limits - linear.constrained, self._monitored
+        self._monitor(monitored, linear, room)
         program.start_from(self._basis)
         violated, switchings = room < -_NOISE, 0
         violated[monitored] = False
         new = np.flatnonzero(violated)
         while True:
-            self._monitor(new, linearisation, room)
+            self._monitor(new, linear, room)
             self._monitored = monitored = np.concatenate([monitored, new])
             if not program.solve():
                 self._basis = program.basis()
                 return None
             values, reduced_costs = program.values(), program.reduced_costs()
             change = np.bincount(variable, values[: len(variable)]).astype(np.float64, copy=False)
-            violated = (linearisation.gradients * change[equations.depends_on]).sum(axis=1) > room + _NOISE
+            violated = (linear.gradients * change[equations.depends_on]).sum(axis=1) > room + _NOISE
             violated[monitored] = False
             if len(new := np.flatnonzero(violated)):
                 continue
@@ -123,15 +125,15 @@ class StepProgram:
         marginal_saving = np.maximum(-reduced_costs[self._controls], reduced_costs[self._down]).clip(0)
         return Step(change, violation, shadow_prices, duals[: len(relaxation)], marginal_saving)
 
-    def _monitor(self, limits: Ints, linearisation: Linearisation, room: Floats) -> None:
+    def _monitor(self, limits: Ints, linear: Linearisation, room: Floats) -> None:
         if len(limits):
             rows = np.zeros((len(limits), len(self._equations.bus)))
             cells = np.arange(len(limits))[:, None], self._equations.depends_on[limits]
-            np.add.at(rows, cells, linearisation.gradients[limits])
+            np.add.at(rows, cells, linear.gradients[limits])
             self._program.add_rows(rows[:, self._variable], -np.inf, room[limits], _VIOLATION_PENALTY)
 
     def _bound_gen_buses(self, bounds: Floats, problem: OpfProblem) -> None:
-        """A plant holds its set point, or gives its most below it, or gives its least above it."""
+        """A generator bus holds its set point, or gives Q max below it, or gives Q min above it."""
         equations, at_q_limit, x = self._equations, problem.at_q_limit, problem.x
         reactive, fixed = x[equations.q_gen], ~np.isnan(problem.set_point)
         bounds[0, equations.q_gen] = np.where(at_q_limit > 0, problem.qmax, problem.qmin) - reactive
@@ -147,7 +149,7 @@ class StepProgram:
         bounds[1, voltage] = np.where(at_q_limit[fixed] < 0, np.inf, gap)
 
     def _switch_bus_types(self, problem: OpfProblem, x: Floats, reduced_costs: Floats) -> bool:
-        """Where a plant is both at its set point and at a limit, the prices say which of the two to keep."""
+        """Where a bus is both at its set point and at a limit, the reduced costs choose between PV and PQ."""
         equations, at_q_limit = self._equations, problem.at_q_limit
         voltage, reactive = equations.voltage[equations.gen_buses], x[equations.q_gen]
         direction = np.where(
@@ -159,7 +161,7 @@ class StepProgram:
         regaining = at_set_point & (at_q_limit * reduced_costs[equations.q_gen] > _MIN_SWITCHING_GAIN)
         at_q_limit[regaining] = 0
         for gen_bus in np.flatnonzero(leaving):
-            # Each island keeps one plant at its set point.
+            # Each island keeps one PV bus.
             leaving[gen_bus] = (
                 np.count_nonzero((at_q_limit == 0) & (problem.island == problem.island[gen_bus])) > 1
             )

@@ -1,4 +1,7 @@
-"""The limits that an AC solution crosses."""
+"""The limits that an AC solution violates, and by how much.
+
+Flows and overloads are state × branch. Voltage and reactive violations are state × bus.
+"""
 
 from dataclasses import dataclass, replace
 
@@ -11,7 +14,7 @@ from confia.engine.composite.evaluation import Cause
 from confia.engine.composite.network import Network
 from confia.engine.composite.state_rows import StateRows
 
-# Limits count as crossed beyond these margins: pu, a share of the rating, Mvar.
+# Limits count as violated beyond these margins: pu, a share of the rating, Mvar.
 _VOLTAGE_MARGIN, _RATING_MARGIN, _REACTIVE_MARGIN = 1e-4, 1e-3, 0.1
 # How much worse an accepted violation may get: pu, a share of the rating.
 _VOLTAGE_ALLOWANCE, _RATING_ALLOWANCE = 0.02, 0.05
@@ -21,7 +24,7 @@ _VOLTAGE_ALLOWANCE, _RATING_ALLOWANCE = 0.02, 0.05
 class Violations(StateRows):
     """How far each state is beyond its limits; 0 where it is within them."""
 
-    s_from: Phasors  # the MVA that enter each branch at its start, and at its end
+    s_from: Phasors  # the MVA that enter each branch at its from bus, and at its to bus
     s_to: Phasors
     overload: Floats  # a share of the rating
     undervoltage: Floats  # pu
@@ -53,7 +56,7 @@ def violations(network: Network, flow: LoadFlow, point: OperatingPoint) -> Viola
 
 
 def with_widened_limits(network: Network, base: Violations) -> Network:
-    """The network with each voltage limit and rating that its one state crosses moved beyond that state."""
+    """The network with each voltage limit and rating that its one state violates moved beyond that state."""
 
     def room(excess: Floats, allowance: float) -> Floats:
         return np.where(excess[0] > 0, excess[0] + allowance, 0)

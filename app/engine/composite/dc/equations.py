@@ -1,4 +1,9 @@
-"""The DC equations of a network, as the rows of a linear program."""
+"""The DC load flow equations of a network, as the rows of a linear program.
+
+columns    the injections | each part of the branch flows | the bus angles, in radians times BASE_MVA
+rows       at each bus, injections − net outflow = demand
+           on each branch, flow − b·(θ_from − θ_to) = −BASE_MVA·b·shift, unless the branch is out
+"""
 
 import numpy as np
 
@@ -20,7 +25,7 @@ def load_dc_equations(
     flows: list[Columns],
 ) -> None:
     """The `injections`, each `at` a bus and with a sign, are to meet `demand`. A branch carries the sum of
-    its `flows`. The columns come in that order, then the angles."""
+    its `flows`."""
     branches, size = network.branches, network.size
     each, count = np.arange(len(branches.x)), len(at[0])
     flow_equations, ones, angles = size + each, np.ones(len(each)), count + len(flows) * len(each)

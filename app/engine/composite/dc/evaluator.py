@@ -1,11 +1,14 @@
-"""Evaluates states by DC flow: in bulk where the screen can, and else by one linear program each."""
+"""Evaluates states by DC flow: in bulk by contingency screening, and the rest by one linear program each.
+
+The shedding is state × bus, in MW. With DC flow a bus fails only if it sheds load.
+"""
 
 import numpy as np
 
 from confia.engine.batches import CancelCheck
 from confia.engine.composite.dc.screening import ROUNDING_MW, ContingencyScreening
 from confia.engine.composite.dc.shedding import LoadSheddingProgram
-from confia.engine.composite.dispatch import MeritOrder, starting_output
+from confia.engine.composite.dispatch import MeritOrder, base_points
 from confia.engine.composite.evaluation import (
     Cause,
     Evaluation,
@@ -38,9 +41,10 @@ class DcEvaluator:
             self._check_cancel()
             trial, one = trials[at], unresolved[at : at + 1]
             solver = self._screening.solver(out[one], islands[one]) if trial.balanced else None
-            if found := LoadSheddingProgram(
+            shedding = LoadSheddingProgram(
                 program, network, trial, out[row], islands.reference_bus[row], solver
-            ).minimise():
+            )
+            if found := shedding.minimise():
                 shed[row], place[row] = found
             else:
                 shed[row], cause[row] = trial.demand, Cause.UNSOLVED
@@ -56,7 +60,7 @@ class DcEvaluator:
         network = self._network
         islands = find_islands(network, states.branches_out)
         demand = states.level[:, None] * network.buses.demand
-        merit_order = MeritOrder(network, states, islands, starting_output(network, states))
+        merit_order = MeritOrder(network, states, islands, base_points(network, states))
         supply, shed = merit_order.dispatch(islands.sums(demand))
         solver = self._screening.solver(states.branches_out, islands)
         flow, _ = self._screening.flows(solver, states.branches_out, islands, supply + shed - demand)

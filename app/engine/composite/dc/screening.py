@@ -1,11 +1,13 @@
-"""Settles most DC states in bulk, by finding a dispatch that needs no linear program.
+"""Contingency screening: resolves most DC states in bulk, by finding a dispatch that needs no linear program.
 
-A trial sheds only what its islands lack, shared by the rule of `shedding`. No dispatch can do better, so if
-the trial overloads no branch it is the optimum.
+A trial dispatch sheds only each island's generation deficit, shared by the rule of `shedding`. No dispatch
+can do better, so if the trial overloads no branch it is the optimum. If it does, generation is redispatched
+by the PTDFs of the worst branch, a few times. Powers are state × bus, and flows state × branch, in MW.
 """
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,7 +21,7 @@ from confia.engine.composite.state_rows import StateRows
 from confia.engine.composite.susceptance import MAX_BUSES, CompensatedSolver, SusceptanceMatrix
 
 ROUNDING_MW = 1e-8
-# The roomy dispatch pays for each branch loaded beyond these shares of its rating, more at each.
+# The low-loading dispatch pays for each branch loaded beyond these shares of its rating, more at each.
 _LOADING_STEPS = (0.5, 0.75, 0.9, 1.0)
 _MAX_REDISPATCHES = 8
 
@@ -28,7 +30,7 @@ _MAX_REDISPATCHES = 8
 class TrialDispatch(StateRows):
     """The MW at each bus, and on each branch."""
 
-    supply: Floats
+    supply: Floats  # what is available; `output` is what is dispatched
     demand: Floats
     output: Floats
     shed: Floats
@@ -37,8 +39,17 @@ class TrialDispatch(StateRows):
     balanced: Flags
 
 
+class Screened(NamedTuple):
+    # By state: the trial's shedding, and its most loaded branch.
+    shed: Floats
+    most_loaded: Ints
+    # The states that need a linear program, and their last trials.
+    unresolved: Ints
+    trials: TrialDispatch | None
+
+
 def _proportional_shedding(deficit: Floats, demand: Floats, max_shed: Floats, islands: Islands) -> Floats:
-    """Each island's lack, in proportion to demand among the buses that have not reached their most."""
+    """Each island's deficit, in proportion to demand among the buses that have not reached `max_shed`."""
     full = np.zeros(demand.shape, bool)
     while True:
         share = ratio(deficit - islands.total(max_shed * full), islands.total(demand * ~full), 0)
@@ -80,22 +91,16 @@ class ContingencyScreening:
     def _base_dispatch(self) -> Floats:
         return _low_loading_dispatch(self._network)
 
-    def screen(self, states: States, islands: Islands) -> tuple[Floats, Ints, Ints, TrialDispatch | None]:
-        """The shedding of the trials, and their busiest branches; the rows whose trial failed, and those."""
+    def screen(self, states: States, islands: Islands) -> Screened:
         network, branches, out = self._network, self._network.branches, states.branches_out
         supply, demand = supply_at_buses(network, states), states.level[:, None] * network.buses.demand
-        rows, most_loaded, is_rated = (
-            np.arange(len(states)),
-            np.full(len(states), -1),
-            np.isfinite(branches.rating).any(),
-        )
-        if not is_rated:
+        rows, most_loaded = np.arange(len(states)), np.full(len(states), -1)
+        if not np.isfinite(branches.rating).any():
             share = ratio(islands.sums(demand - supply).clip(0), islands.sums(demand), 0)
-            return share[islands.number] * demand, most_loaded, rows[:0], None
+            return Screened(share[islands.number] * demand, most_loaded, rows[:0], None)
         ratings = np.where(out, 0, branches.rating)
-        export_limit = network.at_buses(ratings, branches.from_bus) + network.at_buses(
-            ratings, branches.to_bus
-        )
+        export_limit = network.at_buses(ratings, branches.from_bus)
+        export_limit += network.at_buses(ratings, branches.to_bus)
         # A bus cannot send out more than its branches carry, so shedding there helps only up to a point.
         usable = np.minimum(supply, demand + export_limit)
         deficit, shed = np.maximum(islands.total(demand - usable), 0), np.zeros_like(demand)
@@ -108,12 +113,8 @@ class ContingencyScreening:
         room = np.where(missing > 0, usable - output, output)
         output += room * ratio(missing, islands.total(room), 0)
         if network.size > MAX_BUSES:
-            return (
-                shed,
-                most_loaded,
-                rows,
-                TrialDispatch(supply, demand, output, shed, ratings, np.zeros(len(rows), bool)),
-            )
+            trials = TrialDispatch(supply, demand, output, shed, ratings, np.zeros(len(rows), bool))
+            return Screened(shed, most_loaded, rows, trials)
 
         solver, failed = self.solver(out, islands), []
         for tries_left in reversed(range(_MAX_REDISPATCHES)):
@@ -122,24 +123,16 @@ class ContingencyScreening:
             overloaded = (np.abs(flow) > branches.rating + ROUNDING_MW).any(axis=1) & balanced
             given_up = ~balanced | overloaded & (not tries_left)
             at = rows[given_up]
-            failed.append(
-                (
-                    at,
-                    TrialDispatch(
-                        supply[at], demand[at], output[given_up], shed[at], flow[given_up], balanced[given_up]
-                    ),
-                )
+            trials = TrialDispatch(
+                supply[at], demand[at], output[given_up], shed[at], flow[given_up], balanced[given_up]
             )
+            failed.append((at, trials))
             if not (tries_left and overloaded.any()):
                 break
-            rows, out, islands, solver = (
-                rows[overloaded],
-                out[overloaded],
-                islands[overloaded],
-                solver[overloaded],
-            )
+            rows, out = rows[overloaded], out[overloaded]
+            islands, solver = islands[overloaded], solver[overloaded]
             output = self._redispatched(solver, islands, flow[overloaded], output[overloaded], usable[rows])
-        return (
+        return Screened(
             shed,
             most_loaded,
             np.concatenate([at for at, _ in failed]),

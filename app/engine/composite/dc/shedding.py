@@ -1,7 +1,10 @@
-"""The least load shedding of one state, and the rule that shares it among the buses.
+"""The minimum load shedding of one state by DC flow, and the rule that shares it among the buses.
 
-Of all the ways to shed the least, the rule takes the one whose largest share of any bus's load is smallest,
+Of all the ways to shed the minimum, the rule takes the one whose largest share of any bus's load is smallest,
 then likewise for the remaining buses. That choice is unique, so it depends on no ordering and no solver.
+
+    columns    the shedding at each load bus | the rise of supply from the trial dispatch | its fall
+    rows       the balance of each island | the flow of each monitored branch, by its PTDFs
 """
 
 import numpy as np
@@ -19,10 +22,9 @@ _ROWS_AT_A_TIME = 12
 
 
 class LoadSheddingProgram:
-    """Its variables are each bus's shedding, and the rise and the fall of its supply from a trial.
+    """A branch is monitored only once a solution overloads it.
 
-    With a `solver` for the state's angles, each island has a row, and a branch gets one, of its distribution
-    factors, only when it is overloaded. Without one, the program holds all the network's equations.
+    Without a `solver` for the state's angles there are no PTDFs, and the rows are those of `equations`.
     """
 
     def __init__(
@@ -34,13 +36,10 @@ class LoadSheddingProgram:
         reference_bus: Ints,
         solver: CompensatedSolver | None,
     ) -> None:
-        """`reference_bus` is the first bus of each bus's island."""
         self._program, self._network, self._trial, self._solver = program, network, trial, solver
         self._load_buses, supply_buses = np.flatnonzero(trial.demand > 0), np.flatnonzero(trial.supply > 0)
-        self._demand, self._is_reference = (
-            trial.demand[self._load_buses],
-            reference_bus == np.arange(len(reference_bus)),
-        )
+        self._demand = trial.demand[self._load_buses]
+        self._is_reference = reference_bus == np.arange(len(reference_bus))
         self._susceptance, rating = ~out * network.branches.susceptance, network.branches.rating
         self._bus = bus = np.concatenate([self._load_buses, supply_buses, supply_buses])
         self._sign = np.repeat([1.0, -1.0], [len(bus) - len(supply_buses), len(supply_buses)])
@@ -122,7 +121,7 @@ class LoadSheddingProgram:
             if not self._solve():
                 break
             shed = program.values()[:count].clip(0, demand)
-            # A bus whose cap has a price cannot shed less without another shedding a larger share.
+            # A bus whose cap has a shadow price cannot shed less without another shedding a larger share.
             duals = np.abs(program.row_duals()[caps]) * undecided
             settled = undecided & (duals >= min(1e-6, duals.max()))
             undecided = undecided & ~settled

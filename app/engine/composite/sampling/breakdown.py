@@ -1,4 +1,7 @@
-"""Shares a sampled estimate among the buses, the causes and the components."""
+"""Shares a sampled estimate among the buses, the causes and the components.
+
+The sums are laid out as in `Findings`. Each sampled state counts with its likelihood ratio, `weight`.
+"""
 
 from dataclasses import replace
 

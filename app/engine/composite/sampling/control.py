@@ -1,7 +1,7 @@
-"""The control variate: a rough model of every state, whose mean is known exactly.
+"""The control variate: an approximate model of every state, whose mean is known exactly.
 
-It is the shortage of generation, with what each single outage adds on its own. Any such model leaves the
-estimate unbiased; the closer it is, the fewer samples are needed.
+It is the copper-plate model, with what each single outage adds on its own. Any such model leaves the estimate
+unbiased; the closer it is, the fewer samples are needed. It takes state × group, and gives state × measure.
 """
 
 import numpy as np
@@ -24,7 +24,7 @@ class ControlVariate:
     def __init__(
         self, copper_plate: CopperPlateModel, components: Components, singles: Failures, intact: Floats
     ) -> None:
-        """`intact` is as for the shortage."""
+        """`intact` is as for the copper-plate model."""
         self._copper_plate, self._components, self._groups = copper_plate, components, singles.rows
         self._shed = singles.shed - copper_plate.of(components.as_counts(singles.rows[:, None]))[:, EPNS]
         of_branch = singles.rows >= components.unit_groups
@@ -48,10 +48,8 @@ class ControlVariate:
         return np.array(measures).T
 
     def mean(self) -> Floats:
-        sizes, probability = (
-            self._components.sizes[self._groups],
-            self._components.unavailability[self._groups],
-        )
+        sizes = self._components.sizes[self._groups]
+        probability = self._components.unavailability[self._groups]
         return self._measures(self._copper_plate.mean(), sizes.astype(np.float64), probability)
 
     def of(self, down: Counts) -> Floats:

@@ -1,6 +1,7 @@
 """Importance sampling: states are drawn from a mixture of systems that fail more often than the real one.
 
-Every member of the mixture has independent components. One is the real system, which bounds the weights.
+Every member of the mixture has independent components, and is a row of log odds, ln(U / (1 − U)), by group.
+One is the real system, which bounds the weights. The states that are drawn are state × group.
 """
 
 import math
@@ -15,7 +16,7 @@ from confia.engine.composite.sampling.neighbourhoods import Neighbourhoods
 
 REAL_SHARE = 0.15
 # The shares of the strata: neighbourhoods; the real system; units short; branches weak; both; all tilted to
-# the least order that is sampled; and, once there is something to learn from, its average and its patterns.
+# the lowest order that is sampled; and, once there is something to learn from, its average and its patterns.
 _FIRST_SHARES = (0.35, REAL_SHARE, 0.05, 0.1, 0.25, 0.1)
 _LATER_SHARES = (0.25, REAL_SHARE, 0.04, 0.06, 0.13, 0.07, 0.05, 0.25)
 # A large network has far more cuts than patterns can follow, and failed states are the slow ones.
@@ -28,7 +29,7 @@ _ENTROPY_MARGIN = 4.0
 @dataclass(frozen=True)
 class Draw:
     down: Counts
-    # The real probability of each state over its probability in the mixture.
+    # The likelihood ratio: the real probability of each state over its probability in the mixture.
     weight: Floats
     stratum: Ints
 
@@ -41,8 +42,8 @@ def _unavailability(log_odds: Floats) -> Floats:
 def _tilted(
     log_odds: Floats, direction: Floats, sizes: Ints, target: float, max_entropy: float = math.inf
 ) -> Floats:
-    """The log odds, moved along `direction` until the outages' mean sum of it reaches `target`, or until
-    the relative entropy reaches `max_entropy`."""
+    """Exponential tilting: the log odds, moved along `direction` until the outages' mean sum of it reaches
+    `target`, or until the relative entropy reaches `max_entropy`."""
     if not direction.any():
         return log_odds
     target = min(target, 0.7 * float(sizes @ direction))

@@ -1,5 +1,11 @@
-"""Monte Carlo. Low orders are enumerated and a rough model of the others has a known mean, so sampling has
-only to find the excess over that model."""
+"""Non-sequential Monte Carlo, with a control variate and stratified importance sampling. For each measure F,
+
+    E[F] = Σ p·F over the enumerated states
+           + Σ p·C over the others, where C is the control variate, whose mean is known
+           + the sample's mean of w·(F − C) over those others, where w is the likelihood ratio.
+
+Only the last term has a sampling error. F − C is the residual, and its arrays are draw × measure.
+"""
 
 import math
 from collections.abc import Callable
@@ -27,7 +33,7 @@ from confia.engine.composite.states.worker import System, Worker, of_intact
 _ENUMERATED, _SINGLES_ENUMERATED = 1500, 20_000
 # A sample, with its repairs, is about as much work as this many enumerated states.
 _STATES_PER_SAMPLE = 2
-# Sampling gives up on finding any failure after this many times its least number of samples.
+# Sampling gives up on finding any failure after this many times its minimum number of samples.
 _NO_FAILURE_FACTOR = 3
 _FIRST_ROUND, _ROUND_CELLS = 1000, 1_000_000
 _UNSEEN_DRAWS = 3
@@ -113,10 +119,8 @@ class _Sampler:
             system.network, components, copper_plate.capacity, copper_plate.margin, order + 1
         )
         self._sampled_probability = components.probability_above(order)
-        self._control_mean, outages = (
-            self._control_variate.mean(),
-            components.sizes * components.unavailability,
-        )
+        self._control_mean = self._control_variate.mean()
+        outages = components.sizes * components.unavailability
         for listed in (part for k in range(order + 1) for part in components.states_of_order(k, 256)):
             probability = components.probability(down := components.as_counts(listed))
             self._control_mean -= probability @ self._control_variate.of(down)
@@ -124,7 +128,7 @@ class _Sampler:
         self._repair_rate = _repair_rate(components, order + 1)
         self.samples = 0
         self._breakdown = Breakdown(system, exact, outages)
-        # Of the weighted excess: its sum, its squared deviations within strata, and its largest size.
+        # Of the weighted residual: its sum, its squared deviations within strata, and its largest size.
         self._residual_sum, self._deviations, self._largest = np.zeros(4), np.zeros((4, 4)), np.zeros(4)
         self._learn_cuts()
 
@@ -144,8 +148,8 @@ class _Sampler:
         self._importance.learn(down, (np.abs(added) / np.where(scale > 0, scale, np.inf)).max(axis=1))
 
     def _learn_cuts(self) -> None:
-        """The first draws already favour the enumerated cuts and worst states that the model does not
-        explain. Single outages keep some favour, since another outage may make them far worse."""
+        """The first draws already favour the enumerated cuts and worst states that the control variate
+        does not explain. Single outages keep some favour, since another outage may make them far worse."""
         components, exact = self._system.components, self._exact
         cuts = list({c.groups: c for c in (*exact.cuts.ranked(), *exact.findings.worst.ranked())}.values())
         down, values = np.zeros((len(cuts), len(components)), np.int32), np.zeros((len(cuts), 4))
@@ -198,7 +202,7 @@ class _Sampler:
         # Weighted samples have long tails, which a sample's variance understates. So it allows for one more
         # draw like the largest, and claims nothing about what is rarer than a few draws of the sample.
         covariance = (self._deviations + np.diag(self._largest**2)) / count**2
-        # That holds however small the excess met so far, and an unmet state brings its repairs' frequency.
+        # That holds however small the residual met so far, and an unmet state brings its repairs' frequency.
         unseen = _UNSEEN_DRAWS * np.maximum(np.abs(self._residual_sum) / count, sampled_part) / count
         unseen[LOLF] = max(unseen[LOLF], unseen[LOLP] * self._repair_rate)
         covariance[np.diag_indices(4)] = np.maximum(np.diag(covariance), unseen**2)
@@ -237,9 +241,8 @@ def sample_states(
             # A last round of a few draws would leave strata empty.
             sampler.sample(random, left if left < size + 100 else size)
             estimate = sampler.estimate()
-            enough = estimate.samples >= minimum * (
-                1 if estimate.findings.system[LOLP] > 0 else _NO_FAILURE_FACTOR
-            )
+            factor = 1 if estimate.findings.system[LOLP] > 0 else _NO_FAILURE_FACTOR
+            enough = estimate.samples >= minimum * factor
             if estimate.samples >= max_samples or (enough and estimate.coefficient_of_variation <= target):
                 return estimate
             watch.estimated(estimate)

@@ -1,4 +1,8 @@
-"""Systems in which the surroundings of one bus fail often. Most cuts are local, and this finds them."""
+"""Systems in which the surroundings of one bus fail often. Most cuts are local, and this finds them.
+
+They are one stratum of the importance sampling. Each is a row of a few groups, and of the rise in their log
+odds; every other group keeps its real odds.
+"""
 
 import numpy as np
 
@@ -17,7 +21,11 @@ _MIN_LODF_PRODUCT, _PAIRS_FOR_EACH_BRANCH = 0.05, 2
 
 def coupled_pairs(network: Network) -> list[tuple[int, int]]:
     """The branches that most take over each other's flow, by the product of their line outage distribution
-    factors. It is 1 for two that split the network only together."""
+    factors (LODF). It is 1 for two that split the network only together.
+
+    LODF[m, k] = H[m, k] / (1 − H[k, k]), where H[m, k] is the PTDF of branch m for a transfer between the
+    ends of branch k. Since H[k, m] = H[m, k] · b[k] / b[m], a row of H gives the products.
+    """
     branches, out = network.branches, States.intact(network).branches_out
     if network.size > MAX_BUSES or not out.size:
         return []
@@ -34,7 +42,7 @@ def coupled_pairs(network: Network) -> list[tuple[int, int]]:
     lodf_denominator = 1 - np.concatenate(
         [transfer_ptdf(some)[np.arange(len(some)), some] for some in chunks]
     )
-    # A branch with no detour splits the network alone, and is coupled with none.
+    # A branch whose denominator is 0 splits the network alone, and is coupled with none.
     scale = ratio(np.abs(lodf_denominator) > 1e-7, np.abs(lodf_denominator), 0)
     found: list[tuple[float, int, int]] = []
     for some in chunks:

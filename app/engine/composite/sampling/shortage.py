@@ -1,4 +1,7 @@
-"""The indices of the units alone, on one bus: known exactly, and so the control variate of the sampling."""
+"""The copper-plate model: the units alone, on one bus. Its exact indices serve the control variate.
+
+They come from a capacity outage probability table. Its arrays are by cell: cell k has k steps of MW out.
+"""
 
 import numpy as np
 

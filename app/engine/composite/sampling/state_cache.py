@@ -1,4 +1,7 @@
-"""Evaluates each sampled state once, for as long as there is room to remember it."""
+"""Evaluates each sampled state once, for as long as there is room to remember it.
+
+It keeps the key of every state that was evaluated, and the results of those that failed.
+"""
 
 from collections.abc import Callable
 

@@ -1,4 +1,8 @@
-"""State enumeration, order by order, with minimal cut states."""
+"""State enumeration, order by order, with minimal cut states.
+
+Each batch is state × group, as in `components`. The failures of one order are kept for the next, whose
+repairs lead to them: the frequency and the test for a minimal cut need both.
+"""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace

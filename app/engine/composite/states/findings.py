@@ -1,4 +1,7 @@
-"""What a study has found so far."""
+"""What a study has found so far: the indices summed over the states, and the worst contingencies.
+
+A state is weighted by its probability in an enumeration, and by its likelihood ratio in a sample.
+"""
 
 from dataclasses import dataclass, field
 

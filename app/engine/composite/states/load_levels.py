@@ -1,4 +1,8 @@
-"""Follows states along the load curve, to find the levels at which each fails."""
+"""Follows states along the load curve, to find the levels at which each fails, and its critical load.
+
+Step 0 is the peak. `LoadStepResults` has a row for each state and step that was evaluated, and `Failures`
+sums them over the curve into a row for each failed state. Arrays of buses have a column for each bus.
+"""
 
 from dataclasses import dataclass, replace
 
@@ -17,17 +21,17 @@ _MIN_BATCH = 64
 class Failures(StateRows):
     """The failed states of a batch. Shares of time and MW are means over the load curve."""
 
-    rows: Ints
-    time_share: Floats
-    shed: Floats
-    # Per year, how often the load's own changes would bring the failure about.
+    rows: Ints  # positions in the batch
+    time_share: Floats  # q: the share of the time for which the state fails
+    shed: Floats  # φ
+    # ν: per year, how often the load's own changes would bring the failure about.
     load_crossings: Floats
     # The part of `time_share` that reaches up to the peak; the rest is at lighter loads.
     heavy_load_share: Floats
     bus_time_share: Floats
     bus_shed: Floats
     bus_load_crossings: Floats
-    by_cause: Floats  # state × (time, shed) × cause
+    by_cause: Floats  # state × (time share, shed) × cause
     # The next step below the highest failing load at which it does not fail.
     critical_step: Ints
     # These three are found at the highest failing load, but a state unsolved at any level is unsolved.

@@ -1,4 +1,13 @@
-"""What each state adds to the indices, given the failures of the states one repair away from it."""
+"""What each state adds to the indices, given the failures of the states one repair away from it.
+
+An index is the mean of a test function of the state. The four functions are the measures, which are positions
+along an axis. With the method's symbols, for state i and the states j that its repairs lead to:
+
+    LOLP            qᵢ, the share of the time for which it fails
+    EPNS            φᵢ, its mean shedding in MW
+    LOLF            Σⱼ μ |qᵢ − qⱼ|, the frequency that outages and repairs bring
+    LOLF_OF_LOAD    νᵢ, the frequency that changes of load bring
+"""
 
 from dataclasses import dataclass
 
@@ -8,7 +17,6 @@ from confia.engine.arrays import Flags, Floats, Ints
 from confia.engine.composite.components import Components, Counts, Keys
 from confia.engine.composite.states.load_levels import Failures
 
-# The measures, as positions along an axis. CYCLING is the frequency of failures that changes of load bring.
 LOLP, EPNS, LOLF, LOLF_OF_LOAD = range(4)
 
 
@@ -89,10 +97,8 @@ def contributions(
     healthy, healthy_after = 1 - time[state], 1 - time[state] + gain
     in_both = np.minimum(heavy + healthy, heavy_after + healthy_after) - np.maximum(heavy, heavy_after)
     share_changed = np.maximum(np.abs(gain), (healthy + healthy_after - 2 * in_both.clip(0)) - 1e-12)
-    frequency, load_crossings = (
-        np.bincount(state, rate * share_changed, len(rows)),
-        _picked(failed.failures.load_crossings, found),
-    )
+    frequency = np.bincount(state, rate * share_changed, len(rows))
+    load_crossings = _picked(failed.failures.load_crossings, found)
     bus_time_share = _picked(failed.failures.bus_time_share, found)
     bus_frequency = np.zeros_like(bus_time_share)
     # One repair of each state at a time keeps the arrays as small as the batch.

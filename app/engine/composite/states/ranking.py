@@ -1,4 +1,7 @@
-"""Contingencies ranked by the two performance indices."""
+"""Contingency ranking by two performance indices: PI_MW for overloads, PI_VQ for voltages and reactive power.
+
+A `Ranking` has a row for each contingency, in the order in which they were given.
+"""
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass

@@ -1,4 +1,7 @@
-"""The work that an executor spreads: tasks on batches of states, each independent of all others."""
+"""The work that an executor spreads: tasks on batches of states, each independent of all others.
+
+A task is a method of `Worker` that takes a batch, `down`, which is state × group.
+"""
 
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -37,7 +40,7 @@ class System:
     flow: Literal["dc", "ac"]
     # If set, a state also fails when the units that it loses were producing this many MW or more.
     reserve: float | None = None
-    # Limits that the intact network crosses by AC flow are widened, so that only a worsening counts.
+    # Limits that the intact network violates by AC flow are widened, so that only a worsening counts.
     accept_base: bool = False
     # AC corrections may move the set points and switch the shunts.
     free_voltages: bool = False
@@ -87,7 +90,7 @@ class Worker:
 
     @cached_property
     def _probes(self) -> Ints:
-        """Every outage is judged at both ends of the curve, and where the intact network starts to fail."""
+        """Outages are evaluated at both ends of the curve, and where the intact network starts to fail."""
         if not self.evaluator.light_load_matters or not (last := len(self.system.network.curve.levels) - 1):
             return np.zeros(1, np.intp)
         intact = self._intact

@@ -45,10 +45,8 @@ def test_merged_states_stand_for_every_set_once(units, order, batch):
 @given(capacities)
 def test_the_mean_of_the_control_variate_is_exact(units):
     network, components = parts(units, curve=(1, 0.6))
-    shortage, down = (
-        CopperPlateModel(network, components, 1.5, np.array([0.5, 2, 365])),
-        all_states(components, 9),
-    )
+    shortage = CopperPlateModel(network, components, 1.5, np.array([0.5, 2, 365]))
+    down = all_states(components, 9)
     assert shortage.mean() == approx(components.probability(down) @ shortage.of(down), abs=1e-11)
 
 
