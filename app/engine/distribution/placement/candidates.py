@@ -1,24 +1,43 @@
-"""Candidates: each is one measure at one place."""
+"""What a search chooses among.
+
+A measure is something that money can buy, such as a recloser. A candidate is one measure at one place. The
+candidates are numbered from 0, and an array "by candidate" has an entry for each. A plan is a tuple of
+those numbers, its steps.
+"""
 
 from dataclasses import dataclass
+from enum import IntEnum
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from confia.engine.arrays import NONE, Flags, Floats, Ints
-from confia.engine.distribution.circuit import Wiring
+from confia.engine.arrays import Flags, Floats, Ints
+from confia.engine.distribution.circuit import Components
 from confia.engine.distribution.network import Network
-from confia.engine.distribution.topology.supply import Supply
+from confia.engine.distribution.placement.inlets import Inlets, find_inlets
+from confia.engine.distribution.placement.sorting import pair_keys
+from confia.engine.distribution.placement.stretches import Stretches
 
-ADD, REMOTE, REINFORCE, TIE = range(4)
-
-# The candidates that are carried out, by their positions.
 Plan = tuple[int, ...]
+
+# A free candidate counts as costing this share of the dearest: it comes first, and gain / cost stays finite.
+_FREE_SHARE = 1e-9
+# The same where all the candidates are free.
+_FREE_COST = 1e-100
+
+
+class Action(IntEnum):
+    """What a measure does, and what the place of its candidates is."""
+
+    ADD = 0  # a new device at the input of a line; the place is that line
+    REMOTE = 1  # a shorter switching time; the place is the switch or tie
+    REINFORCE = 2  # lower failure rates; the place is the first line of a stretch
+    TIE = 3  # a new tie; the place is a row of `tie_ends`
 
 
 class Device(NamedTuple):
-    """A new element's share of Components."""
+    """A new element's entry in each array of Components. By default, a switch that never fails."""
 
     rate_normal: float = 0
     rate_adverse: float = 0
@@ -36,73 +55,75 @@ class Device(NamedTuple):
 
 
 class Measure(NamedTuple):
-    action: int
-    # The new device or tie; for remote control, only its time counts.
+    action: Action
+    # For ADD and TIE: what is built.
     device: Device = Device()
+    # For REMOTE: the new switching time.
+    remote_h: float = 0
+    # For REINFORCE: what the failure rates are multiplied by.
     rate_factor: float = 1
 
 
 @dataclass(frozen=True)
-class Candidates:
+class CandidateSet:
+    # The circuit as it is.
     network: Network
     measures: list[Measure]
-    # By candidate. The place is a line, a switch, the number of a stretch, or that of a pair of ends.
+    # By candidate: its position in `measures`, its place (see Action), and its cost.
     measure: Ints
     place: Ints
     cost: Floats
-    # By element: the stretch of line that it is in, or NONE.
-    stretch: Ints | None = None
-    # The two elements that each new tie touches; NONE for an outside supply.
-    tie_ends: tuple[tuple[int, int], ...] = ()
+    stretches: Stretches
+    # A row for each place of a new tie: the two elements that it touches; NONE for an outside supply.
+    tie_ends: Ints
 
     def __len__(self) -> int:
         return len(self.place)
 
+    def cost_of(self, plan: Plan) -> float:
+        return float(self.cost[list(plan)].sum())
+
     @cached_property
     def action(self) -> Ints:
+        """By candidate."""
         return np.array([measure.action for measure in self.measures], dtype=np.intp)[self.measure]
 
     @cached_property
-    def slot(self) -> Ints:
-        """Candidates that share one exclude each other."""
-        return 4 * self.place + self.action
+    def is_reinforcement(self) -> Flags:
+        """By candidate."""
+        return np.equal(self.action, Action.REINFORCE)
 
     @cached_property
-    def inlets(self) -> "Inlets":
-        return inlets(self.network.wiring, self.network.supply)
+    def remote_h(self) -> Floats:
+        """By candidate."""
+        return np.array([measure.remote_h for measure in self.measures], dtype=float)[self.measure]
 
+    @cached_property
+    def rate_factor(self) -> Floats:
+        """By candidate."""
+        return np.array([measure.rate_factor for measure in self.measures], dtype=float)[self.measure]
 
-class Inlets(NamedTuple):
-    """What a device at the input of a line takes over: all that supplies the line, but no tie or lateral."""
+    @cached_property
+    def slot(self) -> Ints:
+        """By candidate: a number for its place and action. A plan has at most one candidate of each slot."""
+        return pair_keys(self.place, self.action, len(Action))
 
-    # By entry of the wiring: whether the device takes the place of its feeder, or of its fed.
-    takes_feeder: Flags
-    takes_fed: Flags
-    # By element. A line that is written against the flow is supplied at its output.
-    from_input: Flags
+    @cached_property
+    def token_cost(self) -> float:
+        """What a gain is divided by, in place of a cost of 0."""
+        return _FREE_SHARE * float(self.cost.max(initial=0)) + _FREE_COST
 
-    def spliced(self, feeder: Ints, fed: Ints, lines: Ints, devices: Ints, count: int) -> tuple[Ints, Ints]:
-        """The entries with the devices before the lines. They may be of several copies, of `count` elements
-        in all."""
-        new, copies = np.full(count, NONE), count // len(self.from_input)
-        new[lines] = devices
-        above, below = np.where(
-            self.from_input[lines % len(self.from_input)], (devices, lines), (lines, devices)
-        )
-        feeder, fed = (
-            np.where(np.tile(takes, copies) & (new[own] != NONE), new[own], own)
-            for takes, own in ((self.takes_feeder, feeder), (self.takes_fed, fed))
-        )
-        return np.append(feeder, above), np.append(fed, below)
+    @cached_property
+    def nonzero_cost(self) -> Floats:
+        """By candidate: what its gain is divided by."""
+        return np.maximum(self.cost, self.token_cost)
 
+    @cached_property
+    def devices(self) -> Components:
+        """By measure: the device that it builds."""
+        devices = [measure.device for measure in self.measures]
+        return Components(**{name: np.array([getattr(d, name) for d in devices]) for name in Device._fields})
 
-def inlets(wiring: Wiring, supply: Supply) -> Inlets:
-    count = len(supply.parent)
-    line, neighbour = np.append(supply.one, supply.other), np.append(supply.other, supply.one)
-    is_parent = supply.parent[line] == neighbour
-    at_input = np.append(supply.at_input_of_one, supply.at_input_of_other)
-    supplies = at_input & (is_parent | np.tile(supply.connection_loop != NONE, 2))
-    from_input = np.bincount(line[supplies], minlength=count) > 0
-    moved = (line * count + neighbour)[supplies | (is_parent & ~from_input[line])]
-    feeder, fed = wiring.feeder, wiring.fed
-    return Inlets(np.isin(feeder * count + fed, moved), np.isin(fed * count + feeder, moved), from_input)
+    @cached_property
+    def inlets(self) -> Inlets:
+        return find_inlets(self.network.wiring, self.network.supply)

@@ -1,35 +1,44 @@
-"""The order in which to build a plan."""
+"""The last phase of a search: the steps of the best plan are put in the order to build them.
 
-from collections.abc import Callable
+Each step is the one that gains most for its cost after those before it. A switch and a tie may be taken
+together, the switch first, since neither may gain alone.
+"""
 
 import numpy as np
 
-from confia.engine.arrays import Floats
 from confia.engine.distribution.placement.candidates import Plan
-from confia.engine.distribution.placement.scanning import ranked
-from confia.engine.distribution.placement.trials import Trials
+from confia.engine.distribution.placement.sorting import lowest_first
+from confia.engine.distribution.placement.state import SearchState
 
 # About half a second. A longer task keeps the order in which the steps were chosen.
-_AFFORDABLE_WORK = 500_000
+_ORDERING_WORK = 500_000
+# So few steps take a few dozen copies, which is little beside the search on any circuit.
+_STEPS_ALWAYS_ORDERED = 8
 
 
-def most_useful_first(trials: Trials, values: Callable[[list[Plan]], Floats], plan: Plan) -> Plan:
-    """Each step gains most for its cost after those before it. A tie goes with the switch that it needs."""
-    if len(plan) ** 2 * trials.work > 2 * _AFFORDABLE_WORK and len(plan) > 8:
+def in_building_order(state: SearchState) -> Plan:
+    plan, candidates = state.best, state.candidates
+    # Each place in the order is tried with every step that is left.
+    work = len(plan) ** 2 / 2 * state.trials.work_per_copy
+    if len(plan) > _STEPS_ALWAYS_ORDERED and work > _ORDERING_WORK:
         return plan
-    cost, spheres = trials.candidates.cost, trials.spheres
-    ordered, rest = tuple[int, ...](), sorted(plan)
-    while rest:
-        moves: list[Plan] = list(zip(rest))
-        moves += [
-            (step, tie)
-            for tie in rest
-            if spheres.is_tie[tie]
-            for step in rest
-            if spheres.in_backbone[step] and not spheres.is_tie[step]
-        ]
-        before, *after = values([ordered, *((*ordered, *move) for move in moves)])
-        price = [max(cost[list(move)].sum(), 1e-9 * cost.max() + 1e-100) for move in moves]
-        best = moves[ranked((np.array(after) - before) / price)[0]]
-        ordered, rest = (*ordered, *best), [step for step in rest if step not in best]
+
+    ordered: Plan = ()
+    left = sorted(plan)
+    while left:
+        moves = _moves(state, left)
+        values = state.values([ordered, *((*ordered, *move) for move in moves)])
+        gains = values[0] - values[1:]
+        costs = np.array([max(candidates.cost_of(move), candidates.token_cost) for move in moves])
+        best = moves[lowest_first(-gains / costs)[0]]
+        ordered += best
+        left = [step for step in left if step not in best]
     return ordered
+
+
+def _moves(state: SearchState, steps: list[int]) -> list[Plan]:
+    """Each step alone, and each switch of the backbone with each tie."""
+    zones = state.trials.zones
+    ties = [step for step in steps if zones.is_tie[step]]
+    switches = [step for step in steps if zones.in_backbone[step] and not zones.is_tie[step]]
+    return [*((step,) for step in steps), *((switch, tie) for tie in ties for switch in switches)]

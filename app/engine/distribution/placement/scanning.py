@@ -1,80 +1,105 @@
-"""The gains of the candidates that matter, without trying every one.
+"""A scan: the gains of the candidates that matter, without trying every one.
 
-Candidates with the same sphere each take a copy of the circuit, but their gains change gradually along a
-route. So a large family is tried at intervals, and then ever more closely round the best few.
+Candidates along one route have overlapping influence zones, so each takes a copy of the circuit. But their
+gains change gradually along it. So a large family of them is sampled at intervals, and then ever more
+closely round the best samples.
+
+A family is one measure along one route of a lateral, or all over the backbone of one region. Stretches and
+ties belong to none, and are always tried: stretches take no copy, and ties are few and unlike each other.
+
+`among`, `gains` and `cost` are by candidate. The gain of one that was not tried is NaN.
 """
 
-from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
 from confia.engine.arrays import Flags, Floats, Ints
-from confia.engine.distribution.placement.candidates import REINFORCE
+from confia.engine.distribution.placement.goals import GainsOf
+from confia.engine.distribution.placement.sorting import lowest_first, pair_keys
 from confia.engine.distribution.placement.trials import Trials
 
-# Totals that differ by a smaller share than this differ by rounding alone.
-SAME = 1e-10
+# The work of sampling one family of each measure. On a small circuit it covers every candidate.
+_SAMPLING_WORK = 100_000
+# The samples of a family on any circuit: fewer could step over the peak of a long trunk.
+_MIN_SAMPLES = 14
+# The best samples that are looked round, since a route may have several peaks.
+_PEAKS = 3
+# The new samples on each side of a peak, which cut the gap to its neighbour to a quarter.
+_SAMPLES_BESIDE = 3
+# A sample with less than this share of the best gain for the cost is unlikely to stand beside a better one.
+_PROMISING_SHARE = 0.75
 
-_WORK_OF_A_SCAN, _LEAST_SAMPLES = 100_000, 14
-_PEAKS, _SAMPLES_BESIDE = 3, 3
-# A sample with less than this share of the best one's merit is not looked round.
-_PROMISING = 0.75
 
+class _Families(NamedTuple):
+    """Some candidates, family by family, and in each family along its route."""
 
-def ranked(values: Floats) -> Ints:
-    """Positions from the lowest value up; those that differ only by rounding keep their order."""
-    order = np.argsort(values, kind="stable")
-    tier = np.cumsum(np.diff(values[order], prepend=0) > SAME * np.abs(values).max(initial=0))
-    return order[np.lexsort((order, tier))]
+    candidate: Ints
+    # For each of them: its family is candidate[start:stop].
+    start: Ints
+    stop: Ints
 
 
 class Scanner:
     def __init__(self, trials: Trials) -> None:
-        candidates, spheres = trials.candidates, trials.spheres
-        self._samples = max(_LEAST_SAMPLES, _WORK_OF_A_SCAN // (trials.work * len(candidates.measures)))
-        # Stretches take no copy, and ties are few and unlike.
-        self._is_apart = (candidates.action == REINFORCE) | spheres.is_tie
-        self._family, self._order = spheres.family, np.lexsort((spheres.order, spheres.family))
-
-    def _listed(self, among: Flags) -> tuple[Ints, Ints, Ints]:
-        """Those in families, in order; and where each one's family starts and stops in that list."""
-        listed = self._order[(among & ~self._is_apart)[self._order]]
-        family = self._family[listed]
-        return listed, np.searchsorted(family, family), np.searchsorted(family, family, side="right")
+        candidates, zones = trials.candidates, trials.zones
+        measures = len(candidates.measures)
+        self._samples = max(_MIN_SAMPLES, _SAMPLING_WORK // (trials.work_per_copy * measures))
+        self._is_always_tried = candidates.is_reinforcement | zones.is_tie
+        # Regions count down from -1 here, so that none has the number of a route.
+        region_or_route = np.where(zones.in_backbone, -1 - zones.region, zones.route)
+        self._family = pair_keys(region_or_route, candidates.measure, measures)
+        order = np.lexsort((zones.section, zones.route, self._family))
+        self._in_family_order = order[~self._is_always_tried[order]]
 
     def sample(self, among: Flags) -> Ints:
-        listed, start, stop = self._listed(among)
-        interval, at = -((start - stop) // self._samples), np.arange(len(listed))
-        return np.append(listed[(at - start) % interval == 0], np.flatnonzero(among & self._is_apart))
+        """The candidates with which a full scan starts."""
+        listed, start, stop = self._families(among)
+        interval = np.ceil((stop - start) / self._samples).astype(np.intp)
+        place_in_family = np.arange(len(listed)) - start
+        sampled = listed[place_in_family % interval == 0]
+        return np.append(sampled, np.flatnonzero(among & self._is_always_tried))
 
-    def scan(
-        self,
-        gains_of: Callable[[Ints], Floats],
-        among: Flags,
-        first: Ints,
-        price: Floats,
-        closely: bool = True,
-    ) -> Floats:
-        """By candidate; NaN for one that was not tried. Merit is gain over price."""
-        gains, tried = np.full(len(among), np.nan), np.unique(first)
-        listed, start, stop = self._listed(among)
-        while len(tried):
-            gains[tried] = gains_of(tried)
-            if not closely:
-                break
-            merit = gains / price
-            known = np.flatnonzero(~np.isnan(gains[listed]))
-            low = np.maximum(np.append(-1, known[:-1]), start[known] - 1)
-            high = np.minimum(np.append(known[1:], len(listed)), stop[known])
-            best = ranked(-merit[listed[known]])[:_PEAKS]
-            closer = [
-                np.linspace(known[at], end, _SAMPLES_BESIDE + 2)[1:-1]
-                .round()
-                .astype(np.intp)
-                .clip(start[known[at]], stop[known[at]] - 1)
-                for at in best
-                if merit[listed[known[at]]] > max(_PROMISING * np.nanmax(merit), 0)
-                for end in (low[at], high[at])
-            ]
-            tried = listed[np.setdiff1d(np.concatenate([known, *closer]), known)]
+    def try_only(self, gains_of: GainsOf, tried: Ints) -> Floats:
+        gains, distinct = np.full(len(self._family), np.nan), np.unique(tried)
+        if len(distinct):
+            gains[distinct] = gains_of(distinct)
         return gains
+
+    def scan(self, gains_of: GainsOf, first: Ints, among: Flags, cost: Floats) -> Floats:
+        """Tries the `first`, and then closes in on the best gains for the cost, until their neighbours are
+        all known."""
+        gains, families = self.try_only(gains_of, first), self._families(among)
+        while True:
+            closer = _round_the_peaks(families, gains / cost)
+            if not len(closer):
+                return gains
+            gains[closer] = gains_of(closer)
+
+    def _families(self, among: Flags) -> _Families:
+        listed = self._in_family_order[among[self._in_family_order]]
+        family = self._family[listed]
+        start, stop = np.searchsorted(family, family, "left"), np.searchsorted(family, family, "right")
+        return _Families(listed, start, stop)
+
+
+def _round_the_peaks(families: _Families, gain_per_cost: Floats) -> Ints:
+    """Candidates that are not yet tried, between each of the best samples and the samples beside it."""
+    along = gain_per_cost[families.candidate]
+    # From here on, numbers are positions in the families' list.
+    samples = np.flatnonzero(~np.isnan(along))
+    if len(samples) in (0, len(along)):
+        return np.zeros(0, np.intp)
+    promising = max(_PROMISING_SHARE * np.nanmax(gain_per_cost), 0)
+    sample_before, sample_after = np.append(-1, samples[:-1]), np.append(samples[1:], len(along))
+
+    closer = [np.zeros(0, np.intp)]
+    for best in lowest_first(-along[samples])[:_PEAKS]:
+        peak = samples[best]
+        if along[peak] <= promising:
+            continue
+        start, stop = families.start[peak], families.stop[peak]
+        for gap_end in (max(sample_before[best], start - 1), min(sample_after[best], stop)):
+            between = np.linspace(peak, gap_end, _SAMPLES_BESIDE + 2)[1:-1]
+            closer.append(between.round().astype(np.intp).clip(start, stop - 1))
+    return families.candidate[np.setdiff1d(np.concatenate(closer), samples)]

@@ -1,20 +1,20 @@
 """The options of device placement."""
 
-from confia.locale import N_
-from confia.model.distribution.element_types import ELEMENT_TYPES
-from confia.model.fields import Choice, Type
-from confia.studies.distribution import quantities as q
-from confia.studies.options import Option
+from dataclasses import replace
 
-_TYPES = {choice.code: choice for choice in ELEMENT_TYPES}
+from confia.locale import N_
+from confia.model.distribution.element_types import DISCONNECT_SWITCH, FUSE, RECLOSER
+from confia.model.fields import Type
+from confia.studies.distribution.plan.options import MINIMISE
+from confia.studies.options import Option
 
 ADD = Option(
     "add",
     N_("Device to add"),
     help=N_("It is tried at the input of every line, with the rates of its type in INDCO."),
     type=Type.CHOICE,
-    choices=(_TYPES["BO"], _TYPES["RC"], _TYPES["SF"]),
-    default="BO",
+    choices=(DISCONNECT_SWITCH, RECLOSER, FUSE),
+    default=DISCONNECT_SWITCH.code,
     asked=True,
 )
 COUNT = Option(
@@ -34,20 +34,7 @@ SWITCHING = Option(
     at_least=0,
     asked=True,
 )
-MINIMISE = Option(
-    "minimise",
-    N_("Index to lower"),
-    help=N_("The devices go where they leave this index lowest."),
-    type=Type.CHOICE,
-    choices=(
-        Choice("saidi", q.SAIDI.label),
-        Choice("saifi", q.SAIFI.label),
-        Choice("ens", q.ENS.label, ("ens_kwh",)),
-        Choice("ecost", q.ECOST.label),
-    ),
-    default="saidi",
-    asked=True,
-)
+_MINIMISE = replace(MINIMISE, help=N_("The devices go where they leave this index lowest."))
 DEVICE_COST = Option(
     "device_cost",
     N_("Cost of a device"),
@@ -63,4 +50,4 @@ REMOTE = Option(
     default=0.05,
 )
 
-IMPROVE_OPTIONS = (ADD, COUNT, SWITCHING, MINIMISE, DEVICE_COST, REMOTE)
+IMPROVE_OPTIONS = (ADD, COUNT, SWITCHING, _MINIMISE, DEVICE_COST, REMOTE)

@@ -1,1 +1,1 @@
-"""What to buy with a budget."""
+"""What to buy with a budget. `improve` is a preset of it."""

@@ -1,140 +1,236 @@
-"""From the table of measures to the candidates of a search, and from a plan back to tables."""
+"""From the table of measures to the candidates of a search."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from confia.engine.arrays import NONE, Flags, Floats, Ints
 from confia.engine.distribution.circuit import ANY
 from confia.engine.distribution.network import Network
-from confia.engine.distribution.placement.candidates import (
-    ADD,
-    REINFORCE,
-    REMOTE,
-    TIE,
-    Candidates,
-    Device,
-    Measure,
-)
-from confia.engine.distribution.placement.stretches import stretches
+from confia.engine.distribution.placement.candidates import Action, CandidateSet, Device, Measure
+from confia.engine.distribution.placement.stretches import find_stretches
 from confia.locale import Message, message
-from confia.model.distribution.element_types import LINE_TYPES
+from confia.model.distribution.element_types import (
+    FUSE,
+    LINE_TYPES,
+    TIE,
+    ElementType,
+    codes_where,
+    element_type,
+)
 from confia.model.distribution.planning import MEASURES
+from confia.model.distribution.tables import DEFAULT_INDCO, INDCO
 from confia.model.problems import DataError, Problem
+from confia.model.tables import Row
 from confia.model.validation import CheckedCase
-from confia.studies.distribution.arrays import elements_named, is_of_type, lengths_of, network_of
-from confia.studies.distribution.improve.proposal import NewDevice, in_name_order
+from confia.studies.distribution.arrays import (
+    components_of,
+    elements_named,
+    is_of_type,
+    lengths_of,
+    network_of,
+    supply_of,
+    wiring_of,
+)
 
-ACTIONS = {"add": ADD, "remote": REMOTE, "reinforce": REINFORCE, "tie": TIE}
+# As the table of measures and the JSON write them.
+ACTION_CODES = {Action.ADD: "add", Action.REMOTE: "remote", Action.REINFORCE: "reinforce", Action.TIE: "tie"}
+_ACTIONS = {code: action for action, code in ACTION_CODES.items()}
+
+# Of a new switch, where the circuit has no other to go by.
+_USUAL_SWITCHING_H = 1.0
+# A fuse gets remote control only from a measure that names its type.
+_REMOTE_TYPES = codes_where(lambda each: each is TIE or (each.can_be_opened and each is not FUSE))
 
 
 @dataclass(frozen=True)
-class Offer:
-    """A row of the table."""
+class NewDevice:
+    """A device or tie that a measure builds."""
+
+    type: ElementType
+    # None for a protective device that gets no row among the switches.
+    switching_h: float | None
+    # Its type's row of INDCO, if there is one, and whether that is the default one, which the case lacks.
+    rates: Row | None
+    has_default_rates: bool
+
+    @staticmethod
+    def of(data: CheckedCase, type_: ElementType, switching_h: float | None) -> "NewDevice":
+        if switching_h is None and type_.needs_switching_time:
+            present = data.derived(components_of).switching_h[is_of_type(data, type_.code)]
+            switching_h = float(np.median(present)) if len(present) else _USUAL_SWITCHING_H
+        own, default = _rates_of(type_, data.case.rows[INDCO.key]), _rates_of(type_, DEFAULT_INDCO)
+        return NewDevice(type_, switching_h, own or default, has_default_rates=bool(default and not own))
+
+    def for_engine(self) -> Device:
+        def number(column: str) -> float:
+            return float(INDCO.cell(self.rates, column) or 0) if self.rates else 0.0
+
+        return Device(
+            rate_normal=number("failure_rate_normal"),
+            rate_adverse=number("failure_rate_adverse"),
+            repair_h=number("repair_h"),
+            maintenance_rate=number("maintenance_rate"),
+            maintenance_h=number("maintenance_h"),
+            temporary_rate=number("temporary_rate"),
+            switching_h=self.switching_h or 0,
+            protects=self.type.clears_faults,
+            is_fuse=self.type is FUSE,
+            recloses=self.type.recloses,
+        )
+
+
+def _rates_of(type_: ElementType, indco: Iterable[Row]) -> Row | None:
+    return next((row for row in indco if INDCO.cell(row, "type") == type_.code), None)
+
+
+@dataclass(frozen=True, kw_only=True)
+class MeasureSpec:
+    """A row of the table of measures, or the one measure of a preset."""
 
     name: str
-    action: str
-    cost: float
-    yearly_cost: float
-    # The new device or tie, or the time by remote control.
-    device: NewDevice
-    rate_factor: float
-    # Where it may go; for a tie, its ends.
+    action: Action
+    # Where it may go, in the order of their names; for a tie, its ends.
     elements: Ints
+    # Of each one, or of a km of reinforcement.
+    cost: float
+    yearly_cost: float = 0
+    # Each serves some actions only, as in Measure.
+    device: NewDevice | None = None
+    remote_h: float = 0
+    rate_factor: float = 1
+
+    def for_engine(self) -> Measure:
+        device = self.device.for_engine() if self.device else Device()
+        return Measure(self.action, device, self.remote_h, self.rate_factor)
 
 
-@dataclass(frozen=True)
-class Market:
-    offers: list[Offer]
-    candidates: Candidates
-    # By candidate: how many it takes, or its km.
-    amount: Floats
-    # Whether the loads that name no tie are given *, for the circuit's first ties.
-    opens_loads: bool
+def in_name_order(data: CheckedCase, elements: Ints) -> Ints:
+    """L2 before L10. Equal choices are decided in this order, which the order of the rows cannot change."""
+    names = data.texts("topology", "id")
+
+    def key(element: int) -> tuple[str, str]:
+        return re.sub(r"[0-9]+", lambda digits: digits[0].zfill(20), names[element]), names[element]
+
+    return np.array(sorted(elements.tolist(), key=key), dtype=np.intp)
 
 
-def market_of(data: CheckedCase, network: Network) -> Market:
-    if problems := [replace(p, is_warning=False) for p in data.problems if p.table is MEASURES]:
-        raise DataError(problems)
-    offers = [
-        _offer(data, network, dict(zip(MEASURES.keys, row, strict=True)))
-        for row in data.case.rows["measures"]
-    ]
-    length, kind = data.derived(lengths_of), np.zeros(data.count("topology"), np.intp)
-    for offer in (offer for offer in offers if offer.action == "reinforce"):
-        # Lines are of one kind if the same measures can go on them; those that none can are kind 0.
-        kind = np.unique(
-            np.append(0, 2 * kind + np.isin(np.arange(len(kind)), offer.elements)), return_inverse=True
-        )[1][1:]
-    stretch = stretches(network, kind - 1, length)
-    km = np.bincount(stretch + 1, length, len(kind) + 1)[1:].astype(float)
-    ends: dict[tuple[int, int], int] = {}
-    places: list[Ints] = []
-    amounts: list[Floats] = []
-    for offer in offers:
-        place = offer.elements
-        if offer.action == "tie":
-            first, second = [*sorted(place.tolist()), NONE][:2]
-            place = np.array([ends.setdefault((first, second), len(ends))])
-        elif offer.action == "reinforce":
-            place = place[stretch[place] == place]
-        places.append(place)
-        amounts.append(km[place] if offer.action == "reinforce" else np.ones(len(place)))
-
-    measure, amount = np.repeat(np.arange(len(offers)), list(map(len, places))), np.concatenate(amounts)
-    if opens_loads := bool(ends) and not network.wiring.is_tie.any():
-        network = replace(network, loads=replace(network.loads, tie=np.full_like(network.loads.tie, ANY)))
-    measures = [Measure(ACTIONS[each.action], _for_engine(each), each.rate_factor) for each in offers]
-    cost = np.array([offer.cost for offer in offers])[measure] * amount
-    candidates = Candidates(network, measures, measure, np.concatenate(places), cost, stretch, tuple(ends))
-    return Market(offers, candidates, amount, opens_loads)
+def supplied_lines(data: CheckedCase, types: Sequence[str] = LINE_TYPES) -> Flags:
+    return is_of_type(data, *types) & data.derived(supply_of).is_normal
 
 
-def _for_engine(offer: Offer) -> Device:
-    return offer.device.for_engine() if offer.action != "reinforce" else Device()
+def switchable(network: Network) -> Flags:
+    """The supplied devices, and the ties."""
+    return np.isfinite(network.components.switching_h) & (network.supply.is_normal | network.wiring.is_tie)
 
 
-def _suits(data: CheckedCase, network: Network, action: str, type_: str) -> tuple[Flags, Message]:
-    """The elements that a measure can go on, and what those are called."""
-    is_normal = network.supply.is_normal
-    if action == "tie":
-        return is_normal, message("a supplied element")
-    if action == "remote":
-        can_open = np.isfinite(network.components.switching_h) & (is_normal | network.wiring.is_tie)
-        return can_open & is_of_type(data, *[type_] if type_ else ("BO", "ST", "RC", "DA", "DB")), message(
-            "a switch or tie of its type"
-        )
-    types = [type_] if action == "reinforce" and type_ else LINE_TYPES
-    return is_of_type(data, *types) & is_normal, message("a supplied line of its type")
+class _Suitable(NamedTuple):
+    """The elements that a measure can go on."""
+
+    flags: Flags
+    description: Message
+
+
+def _suitable(data: CheckedCase, network: Network, action: Action, type_code: str) -> _Suitable:
+    if action is Action.TIE:
+        return _Suitable(network.supply.is_normal, message("a supplied element"))
+    if action is Action.REMOTE:
+        has_type = is_of_type(data, *([type_code] if type_code else _REMOTE_TYPES))
+        return _Suitable(switchable(network) & has_type, message("a switch or tie of its type"))
+    types = [type_code] if action is Action.REINFORCE and type_code else LINE_TYPES
+    return _Suitable(supplied_lines(data, types), message("a supplied line of its type"))
 
 
 def misplaced_measures(data: CheckedCase) -> Iterator[Problem]:
     network = network_of(data, {})
-    for row, cells in enumerate(data.case.rows["measures"]):
-        own = dict(zip(MEASURES.keys, cells, strict=True))
-        names, (suits, what) = own["where"].split(), _suits(data, network, own["action"], own["type"])
+    for row, cells in enumerate(map(MEASURES.by_column, data.case.rows[MEASURES.key])):
+        suitable = _suitable(data, network, _ACTIONS[cells["action"]], cells["type"])
+        names = cells["where"].split()
         for name, element in zip(names, elements_named(data, names).tolist(), strict=True):
-            if element == NONE or not suits[element]:
+            if element == NONE or not suitable.flags[element]:
                 text = message(
-                    "“{name}” is not {what}. Correct it, or delete the measure.", name=name, what=what
+                    "“{name}” is not {what}. Correct it, or delete the measure.",
+                    name=name,
+                    what=suitable.description,
                 )
-                yield data.problem("measures", row, "where", text)
+                yield data.problem(MEASURES.key, row, "where", text)
 
 
-def _offer(data: CheckedCase, network: Network, row: dict[str, str]) -> Offer:
-    action, hours = row["action"], float(row["switching_h"]) if row["switching_h"] else None
-    elements = np.unique(elements_named(data, row["where"].split()))
+def read_measures(data: CheckedCase, network: Network) -> list[MeasureSpec]:
+    problems = [replace(problem, is_warning=False) for problem in data.problems if problem.table is MEASURES]
+    if problems:
+        raise DataError(problems)
+    return [_read_measure(data, network, MEASURES.by_column(row)) for row in data.case.rows[MEASURES.key]]
+
+
+def _read_measure(data: CheckedCase, network: Network, cells: dict[str, str]) -> MeasureSpec:
+    action = _ACTIONS[cells["action"]]
+    hours = float(cells["switching_h"]) if cells["switching_h"] else None
+    elements = np.unique(elements_named(data, cells["where"].split()))
     if not len(elements):
-        elements = np.flatnonzero(_suits(data, network, action, row["type"])[0])
-    if action == "remote":
-        elements = elements[network.components.switching_h[elements] > (hours or 0)]
-    return Offer(
-        row["name"],
-        action,
-        float(row["cost"] or 0),
-        float(row["yearly_cost"] or 0),
-        NewDevice.of(data, row["type"] if action == "add" else "ST", hours),
-        float(row["rate_factor"] or 1),
-        np.array(in_name_order(data, elements.tolist()), dtype=np.intp),
+        elements = np.flatnonzero(_suitable(data, network, action, cells["type"]).flags)
+
+    device, remote_h = None, 0.0
+    if action is Action.ADD:
+        device = NewDevice.of(data, element_type(cells["type"]), hours)
+    elif action is Action.TIE:
+        device = NewDevice.of(data, TIE, hours)
+    elif action is Action.REMOTE:
+        remote_h = hours or 0.0
+        elements = elements[network.components.switching_h[elements] > remote_h]
+    return MeasureSpec(
+        name=cells["name"],
+        action=action,
+        elements=in_name_order(data, elements),
+        cost=float(cells["cost"] or 0),
+        yearly_cost=float(cells["yearly_cost"] or 0),
+        device=device,
+        remote_h=remote_h,
+        rate_factor=float(cells["rate_factor"] or 1),
     )
+
+
+def builds_first_tie(data: CheckedCase, specs: Iterable[MeasureSpec]) -> bool:
+    """No load of a circuit without ties can name one, so then they are all given `*`."""
+    return any(spec.action is Action.TIE for spec in specs) and not data.derived(wiring_of).is_tie.any()
+
+
+def candidate_set(data: CheckedCase, network: Network, specs: Sequence[MeasureSpec]) -> CandidateSet:
+    """Measure by measure, and within each in the order of its elements."""
+    every_element = np.arange(data.count("topology"))
+    allowed = [np.isin(every_element, spec.elements) for spec in specs if spec.action is Action.REINFORCE]
+    stretches = find_stretches(network, allowed, data.derived(lengths_of))
+    # Two measures with the same ends have the same place, and so exclude each other.
+    tie_ends = list(dict.fromkeys(_ends(spec) for spec in specs if spec.action is Action.TIE))
+
+    places: list[Ints] = []
+    costs: list[Floats] = []
+    for spec in specs:
+        if spec.action is Action.REINFORCE:
+            place = spec.elements[stretches.first_line[spec.elements] == spec.elements]
+            amount = stretches.length_km[place]
+        else:
+            place = np.array([tie_ends.index(_ends(spec))]) if spec.action is Action.TIE else spec.elements
+            amount = np.ones(len(place))
+        places.append(place)
+        costs.append(spec.cost * amount)
+
+    if builds_first_tie(data, specs):
+        network = replace(network, loads=replace(network.loads, tie=np.full_like(network.loads.tie, ANY)))
+    return CandidateSet(
+        network,
+        measures=[spec.for_engine() for spec in specs],
+        measure=np.repeat(np.arange(len(specs)), list(map(len, places))),
+        place=np.concatenate(places),
+        cost=np.concatenate(costs),
+        stretches=stretches,
+        tie_ends=np.array(tie_ends, dtype=np.intp).reshape(-1, 2),
+    )
+
+
+def _ends(tie: MeasureSpec) -> tuple[int, int]:
+    ends = sorted(tie.elements.tolist())
+    return ends[0], ends[1] if len(ends) > 1 else NONE

@@ -3,9 +3,8 @@
 from dataclasses import replace
 
 from confia.locale import N_
-from confia.model.fields import Type
+from confia.model.fields import Choice, Type
 from confia.studies.distribution import quantities as q
-from confia.studies.distribution.improve.options import MINIMISE
 from confia.studies.distribution.risk.options import LIMITS
 from confia.studies.options import Option
 
@@ -16,6 +15,20 @@ BUDGET = Option(
     at_least=0,
     asked=True,
     is_large=True,
+)
+MINIMISE = Option(
+    "minimise",
+    N_("Index to lower"),
+    help=N_("The money goes where it leaves this index lowest."),
+    type=Type.CHOICE,
+    choices=(
+        Choice("saidi", q.SAIDI.label),
+        Choice("saifi", q.SAIFI.label),
+        Choice("ens", q.ENS.label, ("ens_kwh",)),
+        Choice("ecost", q.ECOST.label),
+    ),
+    default="saidi",
+    asked=True,
 )
 MEET_LIMITS = Option(
     "meet_limits",
@@ -49,6 +62,5 @@ _LIMITS = (
     for index, option in LIMITS.items()
     if index is not q.ENS
 )
-_GOAL = replace(MINIMISE, help=N_("The money goes where it leaves this index lowest."))
 
-PLAN_OPTIONS = (BUDGET, _GOAL, MEET_LIMITS, DISCOUNT, LIFE, *_LIMITS)
+PLAN_OPTIONS = (BUDGET, MINIMISE, MEET_LIMITS, DISCOUNT, LIFE, *_LIMITS)

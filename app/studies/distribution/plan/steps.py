@@ -1,86 +1,70 @@
-"""The steps of a plan, and the tables of the circuit that has them."""
+"""The steps of a plan, in the case's own terms."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import count
+from typing import NamedTuple
 
 import numpy as np
 
 from confia.engine.arrays import NONE
-from confia.engine.distribution.placement.candidates import Plan
-from confia.model.distribution.tables import ANY_TIE, INDCO, OVERRIDES, SWITCHES, TOPOLOGY, TRANSFORMERS
-from confia.model.fields import number_text
-from confia.model.tables import Row, TableSpec
+from confia.engine.distribution.placement.candidates import Action, CandidateSet, Plan
+from confia.model.distribution.element_types import ELEMENT_TYPES
+from confia.model.fields import fold
 from confia.model.validation import CheckedCase
-from confia.studies.distribution.improve.proposal import fresh_names, in_name_order, with_devices
-from confia.studies.distribution.plan.measures import Market, Offer
+from confia.studies.distribution.plan.measures import ACTION_CODES, MeasureSpec, NewDevice, in_name_order
 
-_RATES = ("failure_rate_normal", "failure_rate_adverse", "temporary_rate")
+
+class NewElement(NamedTuple):
+    name: str
+    device: NewDevice
 
 
 @dataclass(frozen=True)
 class Step:
-    offer: Offer
+    spec: MeasureSpec
     # The line, the switch, the lines of a stretch with its first one first, or the ends of a tie.
     elements: list[int]
+    # What the measure's costs are multiplied by: the km of a stretch, else 1.
     amount: float
-    # That of the new device or tie.
-    new_name: str | None
+    # The device or tie that it builds.
+    new: NewElement | None
 
 
-def steps_of(data: CheckedCase, market: Market, plan: Plan) -> list[Step]:
-    candidates, steps = market.candidates, []
-    names = {type_: iter(fresh_names(data, type_, len(plan))) for type_ in ("BO", "RC", "SF", "ST")}
-    for each in plan:
-        offer, place = market.offers[candidates.measure[each]], int(candidates.place[each])
-        elements = [place]
-        if offer.action == "tie":
-            elements = [end for end in candidates.tie_ends[place] if end != NONE]
-        elif offer.action == "reinforce":
-            elements += in_name_order(
-                data, set(np.flatnonzero(candidates.stretch == place).tolist()) - {place}
-            )
-        new_name = next(names[offer.device.type]) if offer.action in ("add", "tie") else None
-        steps.append(Step(offer, elements, float(market.amount[each]), new_name))
+def steps_of(
+    data: CheckedCase, specs: Sequence[MeasureSpec], candidates: CandidateSet, plan: Plan
+) -> list[Step]:
+    free_names = _free_names(data)
+    steps = []
+    for candidate in plan:
+        spec, place = specs[candidates.measure[candidate]], int(candidates.place[candidate])
+        elements, amount, new = [place], 1.0, None
+        if spec.action is Action.TIE:
+            elements = [end for end in candidates.tie_ends[place].tolist() if end != NONE]
+        elif spec.action is Action.REINFORCE:
+            lines = np.flatnonzero(candidates.stretches.first_line == place)
+            elements += in_name_order(data, lines[lines != place]).tolist()
+            amount = float(candidates.stretches.length_km[place])
+        if spec.device:
+            new = NewElement(next(free_names[spec.device.type.code]), spec.device)
+        steps.append(Step(spec, elements, amount, new))
     return steps
 
 
-def proposal_of(data: CheckedCase, market: Market, steps: list[Step]) -> dict[str, list[Row]]:
-    """The tables that change."""
-    names, types, given = data.texts("topology", "id"), data.texts("topology", "type"), data.case.rows
-    added = {
-        s.elements[0]: (s.new_name, s.offer.device) for s in steps if s.offer.action == "add" and s.new_name
-    }
-    tables = {key: list(given[key]) for key in ("topology", "switches", "overrides", "transformers")}
-    tables |= with_devices(data, added) if added else {}
-    by_type = {row[0]: dict(zip(INDCO.keys, row, strict=True)) for row in given["indco"]}
-    own = {row[0]: dict(zip(OVERRIDES.keys, row, strict=True)) for row in given["overrides"]}
-    times, rates = dict[str, dict[str, str]](), dict[str, dict[str, str]]()
-    for step in steps:
-        action, timed = step.offer.action, {"switching_h": number_text(step.offer.device.switching_h or 0)}
-        if action == "tie" and step.new_name:
-            ends = " ".join(names[end] for end in step.elements)
-            tables["topology"].append(TOPOLOGY.row(id=step.new_name, fed_by=ends, type="ST"))
-        if action in ("tie", "remote"):
-            times[step.new_name or names[step.elements[0]]] = timed
-        for line in step.elements if action == "reinforce" else ():
-            present = {
-                key: own.get(names[line], {}).get(key) or by_type.get(types[line], {}).get(key)
-                for key in _RATES
-            }
-            factor = step.offer.rate_factor
-            rates[names[line]] = {
-                key: number_text(float(rate) * factor) for key, rate in present.items() if rate
-            }
-    tables["switches"] = _updated(SWITCHES, tables["switches"], times)
-    tables["overrides"] = _updated(OVERRIDES, tables["overrides"], rates)
-    if market.opens_loads and any(step.offer.action == "tie" for step in steps):
-        everyone = {name: {"transfer": ANY_TIE} for name in data.texts("transformers", "id")}
-        tables["transformers"] = _updated(TRANSFORMERS, tables["transformers"], everyone)
-    return {key: rows for key, rows in tables.items() if rows != given[key]}
+def _free_names(data: CheckedCase) -> dict[str, Iterator[str]]:
+    """By type: RC-1, RC-2... The log may remember elements that are gone, so its names are avoided too."""
+    taken = set(map(fold, {*data.texts("topology", "id"), *data.texts("outage_log", "element")}))
+
+    def of_type(code: str) -> Iterator[str]:
+        names = (f"{code}-{number}" for number in count(1))
+        return (name for name in names if fold(name) not in taken)
+
+    return {each.code: of_type(each.code) for each in ELEMENT_TYPES}
 
 
-def _updated(spec: TableSpec, rows: list[Row], cells: dict[str, dict[str, str]]) -> list[Row]:
-    """With these cells changed, by id; an id that has no row gets one."""
-    by_id = {row[0]: row for row in rows}
-    for name, changes in cells.items():
-        by_id[name] = spec.row(**dict(zip(spec.keys, by_id.get(name, (name,)), strict=False)) | changes)
-    return list(by_id.values())
+def sites_of(data: CheckedCase, steps: list[Step]) -> Iterator[tuple[str, dict[str, object]]]:
+    """The elements that the diagram and the map mark."""
+    names = data.texts("topology", "id")
+    for number, step in enumerate(steps, 1):
+        for name in [step.new.name] if step.new else [names[element] for element in step.elements]:
+            yield name, {"action": ACTION_CODES[step.spec.action], "step": number}

@@ -4,7 +4,7 @@ from itertools import combinations, pairwise
 import pytest
 
 import confia
-from confia.engine.distribution.placement import search, trials
+from confia.engine.distribution.placement import exhaustive, trials
 from confia.model.distribution.tables import DEFAULT_INDCO
 from confia.studies.progress import Cancelled
 from confia.studies.runner import check, run
@@ -82,13 +82,13 @@ def test_random_circuits_agree_with_brute_force(seed):
 
 
 def test_small_batches_change_nothing(monkeypatch):
-    monkeypatch.setattr(trials, "_WORK_AT_ONCE", 100)
+    monkeypatch.setattr(trials, "_BATCH_WORK", 100)
     agrees_with_brute_force(4)
 
 
 @pytest.mark.parametrize("seed", range(3))
 def test_no_single_move_betters_the_greedy_search(seed, monkeypatch):
-    monkeypatch.setattr(search, "_AFFORDABLE_WORK", 0)
+    monkeypatch.setattr(exhaustive, "_EXHAUSTIVE_WORK", 0)
     case = tied_feeder(seed)
     brute, found = BruteForce(case, "RC", 0), improve(case, add="RC", count=3).to_dict()
     added = set(found["added"])
@@ -123,8 +123,8 @@ def even_feeder(lines):
 
 def test_exchanges_undo_a_greedy_first_choice(monkeypatch):
     # Greedy halves the feeder and then quarters it; thirds are better.
-    monkeypatch.setattr(search, "_AFFORDABLE_WORK", 0)
-    monkeypatch.setattr(search, "_ALWAYS_AFFORDABLE_PLANS", 0)
+    monkeypatch.setattr(exhaustive, "_EXHAUSTIVE_WORK", 0)
+    monkeypatch.setattr(exhaustive, "_PAIRS_ALWAYS_TRIED", 0)
     found = improve(even_feeder(12), add="RC", count=2).to_dict()
     assert (found["search"], set(found["added"])) == ("greedy", {"L5", "L9"})
 

@@ -1,7 +1,7 @@
 import pytest
 
 import confia
-from confia.engine.distribution.placement import search
+from confia.engine.distribution.placement import exhaustive
 from confia.studies.progress import Cancelled
 from confia.studies.runner import check, run
 from tests.app.studies.distribution.rule.plans import affordable, random_planning_case, with_measures
@@ -35,8 +35,8 @@ def test_plans_against_trying_every_choice(seed, monkeypatch):
         {"feeders": [(row[0], "all") for row in case.rows["topology"] if row[2] == "SE"]}
     )
     cheapest = min(cost for system, cost in choices if system["saifi"] <= limit)
-    for work, share in ((search._AFFORDABLE_WORK, 1 - 1e-9), (0, 0.98)):
-        monkeypatch.setattr(search, "_AFFORDABLE_WORK", work)
+    for work, share in ((exhaustive._EXHAUSTIVE_WORK, 1 - 1e-9), (0, 0.98)):
+        monkeypatch.setattr(exhaustive, "_EXHAUSTIVE_WORK", work)
         for goal, key in GOALS.items():
             result, before = plan(case, budget=budget, minimise=goal), choices[0][0][key]
             best = before - min(system[key] for system, _ in choices)
@@ -56,7 +56,7 @@ TIE_AND_SWITCH = "switch add bo 100 - 0.5; link tie - 300 10 0.5 - n; trim reinf
 
 
 def test_a_tie_and_a_switch_that_pay_only_together_are_found(monkeypatch):
-    monkeypatch.setattr(search, "_AFFORDABLE_WORK", 0)
+    monkeypatch.setattr(exhaustive, "_EXHAUSTIVE_WORK", 0)
     case = feeder(TRUNK, transfer="", measures=TIE_AND_SWITCH)
     result = plan(case, budget=400, kwh_cost=3, discount_pct=10, life_years=5)
     assert [(step["measure"], step["where"]) for step in result["steps"].values()] == [
@@ -144,7 +144,7 @@ def test_a_case_without_measures_is_offered_a_table_to_fill_in():
 
 @pytest.mark.parametrize("stop", [Cancelled, KeyboardInterrupt])
 def test_stopping_keeps_the_best_plan_so_far(stop, monkeypatch):
-    monkeypatch.setattr(search, "_AFFORDABLE_WORK", 0)
+    monkeypatch.setattr(exhaustive, "_EXHAUSTIVE_WORK", 0)
 
     def progress(share, status):
         if status.values["count"]:
