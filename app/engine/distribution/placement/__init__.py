@@ -2,6 +2,6 @@
 
 What can be chosen:     candidates, stretches, inlets
 How a plan is judged:   goals, trials, copies
-Many gains at once:     influence, scanning
+Many gains at once:     influence, scanning, sorting
 The search:             search, with its state, and its phases exhaustive, greedy, exchanges and ordering
 """

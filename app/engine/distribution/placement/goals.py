@@ -24,8 +24,8 @@ _MIN_LIMIT = 1e-3
 
 
 class Goal(Protocol):
-    # If not, its gains only show where to look, and its values must decide.
-    has_exact_gains: bool
+    # Whether the gains can be trusted to pick the best candidate. If not, they only show where to look.
+    has_reliable_gains: bool
 
     def values(self, plans: Sequence[Plan]) -> Floats:
         """By plan."""
@@ -36,7 +36,7 @@ class Goal(Protocol):
 class LowestTotal:
     """One total over all the feeders, such as the customer hours."""
 
-    has_exact_gains = True
+    has_reliable_gains = True
 
     def __init__(self, trials: Trials, total: Total) -> None:
         self._trials, self._total = trials, total
@@ -64,7 +64,7 @@ class _LimitedIndex(NamedTuple):
 class WithinLimits:
     """The sum, over feeders and their limits, of the share by which the index exceeds the limit."""
 
-    has_exact_gains = False
+    has_reliable_gains = False
 
     def __init__(self, trials: Trials, feeder: Ints, limits: FeederLimits) -> None:
         """`feeder` is by load point."""

@@ -73,7 +73,7 @@ def grow_greedily(state: SearchState, plan: Plan = (), barred: Plan = ()) -> Non
 def _best_move(state: SearchState, plan: Plan, among: Flags, gains: Floats) -> _Move | None:
     """The one that gains most for its cost. Only the best few of the state's pairs are kept."""
     cost = state.candidates.nonzero_cost
-    finalists = highest(gains / cost, 1 if state.goal.has_exact_gains else _FINALISTS)
+    finalists = highest(gains / cost, 1 if state.goal.has_reliable_gains else _FINALISTS)
     moves: list[Plan] = [(candidate,) for candidate in finalists]
     moves += [
         pair

@@ -2,7 +2,7 @@
 
 The last axis of an array of totals, contributions or gains is indexed by Total.
 
-Effort is counted as work, never as time, so that a search gives the same plan on any machine. The unit is
+Effort is counted as work, never as time, so that a slower machine finds the same plan. The unit is
 one radial element calculated once, and a million take about a second.
 """
 
@@ -79,7 +79,8 @@ class Trials:
             gains[batch] = self.zones.sums(batch, before - after)
         reinforcing = tried[candidates.is_reinforcement[tried]]
         if len(reinforcing):
-            # What a line contributes is in proportion to its rates, so a stretch needs no copy.
+            # What a line contributes is in proportion to its rates, so a stretch needs no copy. In a closed
+            # loop this is a little low, since a line bears only half of each second-order cut.
             by_stretch = candidates.stretches.sums(before)
             share_spared = 1 - candidates.rate_factor[reinforcing, None]
             gains[reinforcing] = by_stretch[candidates.place[reinforcing]] * share_spared
