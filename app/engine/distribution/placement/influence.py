@@ -82,12 +82,15 @@ class InfluenceZones:
         return batches
 
     def sums(self, batch: Ints, by_element: Floats) -> Floats:
-        """For each candidate of the batch, the sum over its zone. The elements are the first axis."""
-        running = np.cumsum(by_element[self._listed], axis=0)
-        before = np.concatenate((np.zeros_like(running[:1]), running))
+        """For each candidate of the batch, the sum of the rows of its zone's elements."""
+        # Row k has the sum over the first k elements of the list.
+        before = np.zeros((len(self._listed) + 1, by_element.shape[1]))
+        np.cumsum(by_element.take(self._listed, axis=0), axis=0, out=before[1:])
         sums: Floats = before[self._stop[batch]] - before[self._start[batch]]
-        # The whole list has some barriers twice.
-        sums[self.is_tie[batch]] = by_element.sum(axis=0)
+        is_tie = self.is_tie[batch]
+        if is_tie.any():
+            # The whole list has some barriers twice.
+            sums[is_tie] = by_element.sum(axis=0)
         return sums
 
 
