@@ -7,9 +7,6 @@ import pytest
 from tests.recipes.altered_source import add_column_to_every_table, copy_of_source, printed_by
 from tests.recipes.uses import USES
 
-_STILL_BY_POSITION = ("improve", "plan")
-_BY_POSITION = pytest.mark.xfail(strict=True, reason="it still reads rows by position")
-
 
 @pytest.fixture(scope="module")
 def with_remarks(tmp_path_factory):
@@ -22,9 +19,7 @@ def test_every_table_has_the_new_column(with_remarks):
     assert with_remarks["tables_without_remarks"] == []
 
 
-@pytest.mark.parametrize(
-    "name", [pytest.param(name, marks=_BY_POSITION) if name in _STILL_BY_POSITION else name for name in USES]
-)
+@pytest.mark.parametrize("name", USES)
 def test_a_new_column_changes_no_outcome_and_keeps_its_cells(with_remarks, name, tmp_path):
     assert "error" not in with_remarks[name], with_remarks[name]["error"]
     assert with_remarks[name]["outcome"] == json.loads(json.dumps(USES[name](tmp_path)))

@@ -1,6 +1,6 @@
 """Sorting and searching by two or more numbers at once.
 
-numpy is quick only with one key, so the numbers of a row are packed into one. That stays inside this file.
+numpy is quick only with one key, so the numbers of a row are packed into one. Only this file does that.
 """
 
 from typing import NamedTuple, Self
@@ -9,6 +9,15 @@ import numpy as np
 
 from confia.engine.arrays import NONE, Flags, Ints
 from confia.engine.graphs.runs import positions
+
+
+def pair_keys(major: Ints, minor: Ints, width: int) -> Ints:
+    """One number for each pair, which sorts and compares as the pair does. `minor` is 0 to `width` - 1.
+
+    >>> pair_keys(np.array([1, 1, 2]), np.array([0, 7, 3]), 10)
+    array([10, 17, 23])
+    """
+    return major * width + minor
 
 
 class SortedPairs:
@@ -22,12 +31,12 @@ class SortedPairs:
     def __init__(self, major: Ints, minor: Ints, width: int) -> None:
         """For pairs that are in order already."""
         self.major, self.minor, self.width = major, minor, width
-        self._keys = major * width + minor
+        self._keys = pair_keys(major, minor, width)
 
     @classmethod
     def sorting(cls, major: Ints, minor: Ints, width: int) -> Self:
         """Each pair once."""
-        keys = np.sort(major * width + minor)
+        keys = np.sort(pair_keys(major, minor, width))
         is_new = np.ones(len(keys), dtype=bool)
         is_new[1:] = keys[1:] != keys[:-1]
         return cls(*np.divmod(keys[is_new], width), width)
@@ -37,7 +46,7 @@ class SortedPairs:
 
     def position_of(self, major: Ints, minor: Ints) -> Ints:
         """NONE for a pair that is absent."""
-        return positions(self._keys, major * self.width + minor)
+        return positions(self._keys, pair_keys(major, minor, self.width))
 
     def has(self, major: Ints, minor: Ints) -> Flags:
         is_present: Flags = self.position_of(major, minor) != NONE
@@ -45,16 +54,16 @@ class SortedPairs:
 
     def first_from(self, major: Ints, minor: Ints) -> Ints:
         """The position of the first pair that is not less than each of these."""
-        return np.searchsorted(self._keys, major * self.width + minor)
+        return np.searchsorted(self._keys, pair_keys(major, minor, self.width))
 
     def last_up_to(self, major: Ints, minor: Ints) -> Ints:
         """The position of the last pair that is not greater than each of these; -1 if all are."""
-        return np.searchsorted(self._keys, major * self.width + minor, side="right") - 1
+        return np.searchsorted(self._keys, pair_keys(major, minor, self.width), side="right") - 1
 
 
 def pair_order(major: Ints, minor: Ints, width: int) -> Ints:
     """The positions of the pairs from the least up. Equal ones keep their order."""
-    return np.argsort(major * width + minor, kind="stable")
+    return np.argsort(pair_keys(major, minor, width), kind="stable")
 
 
 class Distinct(NamedTuple):

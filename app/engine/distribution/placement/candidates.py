@@ -16,8 +16,8 @@ from confia.engine.arrays import Flags, Floats, Ints
 from confia.engine.distribution.circuit import Components
 from confia.engine.distribution.network import Network
 from confia.engine.distribution.placement.inlets import Inlets, find_inlets
-from confia.engine.distribution.placement.sorting import pair_keys
 from confia.engine.distribution.placement.stretches import Stretches
+from confia.engine.graphs.pairs import pair_keys
 
 Plan = tuple[int, ...]
 

@@ -25,10 +25,10 @@ from confia.engine.distribution.circuit import ANY
 from confia.engine.distribution.network import Network
 from confia.engine.distribution.placement.candidates import Action, CandidateSet, Measure
 from confia.engine.distribution.placement.copies import side_by_side
-from confia.engine.distribution.placement.sorting import pair_keys
 from confia.engine.distribution.topology.sections import SUPPLY, Sections, fault_sides
 from confia.engine.graphs.forest import nearest_marked, path_sums
 from confia.engine.graphs.graph import connected_parts
+from confia.engine.graphs.pairs import SortedPairs, pair_order
 
 
 class InfluenceZones:
@@ -111,14 +111,13 @@ class _ElementList:
         element = np.append(np.arange(len(upper)), listed_twice)
         section = np.append(np.where(is_barrier, upper, lower), lower[listed_twice])
 
-        self._width = len(region) + 1
-        keys = pair_keys(region[section], section, self._width)
-        order = np.argsort(keys, kind="stable")
-        self.elements, self._keys = element[order], keys[order]
+        order = pair_order(region[section], section, len(region) + 1)
+        self.elements = element[order]
+        self._places = SortedPairs(region[section[order]], section[order], len(region) + 1)
 
     def position(self, region: Ints, section: Ints) -> Ints:
         """Where each region's elements from that section on start."""
-        return np.searchsorted(self._keys, pair_keys(region, section, self._width))
+        return self._places.first_from(region, section)
 
 
 def _nesting_depth(start: Ints, stop: Ints) -> Ints:
@@ -180,13 +179,12 @@ def _barriers(network: Network) -> Flags:
 
 def _regions(network: Network) -> Ints:
     """By section: the first section of its region."""
-    sections, components, ties = network.sections, network.components, network.supply.tie
+    sections = network.sections
     # Each source starts a region of its own, unless a loop joins it to another.
     is_passed = ~_barriers(network) & (sections.parent != SUPPLY)
     joining = np.append(np.flatnonzero(is_passed | ~sections.is_radial), sections.closing_loops)
     # A tie that fails is a fault on both its sides, and so joins them.
-    can_fail = components.rate_normal + components.rate_adverse + components.temporary_rate > 0
-    one_side, other_side = fault_sides(network.supply, sections, ties[can_fail[ties]])
+    one_side, other_side = fault_sides(network.supply, sections, network.failing_ties)
     return connected_parts(
         len(sections),
         np.append(sections.devices.upper[joining], one_side),

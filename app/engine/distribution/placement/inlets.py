@@ -10,8 +10,8 @@ import numpy as np
 
 from confia.engine.arrays import NONE, Flags, Ints
 from confia.engine.distribution.circuit import Wiring
-from confia.engine.distribution.placement.sorting import pair_keys
 from confia.engine.distribution.topology.supply import Supply
+from confia.engine.graphs.pairs import pair_keys
 
 
 class Inlets(NamedTuple):

@@ -16,8 +16,9 @@ import numpy as np
 
 from confia.engine.arrays import Flags, Floats, Ints
 from confia.engine.distribution.placement.goals import GainsOf
-from confia.engine.distribution.placement.sorting import lowest_first, pair_keys
+from confia.engine.distribution.placement.sorting import lowest_first
 from confia.engine.distribution.placement.trials import Trials
+from confia.engine.graphs.pairs import pair_keys
 
 # The work of sampling one family of each measure. On a small circuit it covers every candidate.
 _SAMPLING_WORK = 100_000

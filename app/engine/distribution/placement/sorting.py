@@ -30,13 +30,3 @@ def highest(values: Floats, count: int) -> list[int]:
     known = np.flatnonzero(~np.isnan(values))
     positions: list[int] = known[lowest_first(-values[known])[:count]].tolist()
     return positions
-
-
-def pair_keys(first: Ints, second: Ints, width: int) -> Ints:
-    """One number for each pair, which sorts and compares as the pair does. `second` is 0 to `width` - 1.
-
-    >>> first, second = np.array([1, 1, 2]), np.array([0, 7, 3])
-    >>> pair_keys(first, second, 10).tolist()
-    [10, 17, 23]
-    """
-    return first * width + second

@@ -8,25 +8,16 @@ source, so an array "by stretch" is by element too.
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
 from confia.engine.arrays import NONE, Flags, Floats, Ints
 from confia.engine.distribution.network import Network
 from confia.engine.graphs.forest import preorder
-from confia.engine.graphs.runs import Groups
+from confia.engine.graphs.runs import Groups, Matches
 
 # No crew is sent out for less.
 _MIN_LENGTH_KM = 0.5
-
-
-class StretchLines(NamedTuple):
-    """An entry for each line of some stretches."""
-
-    # The position of its stretch among those that were asked for.
-    position: Ints
-    line: Ints
 
 
 @dataclass(frozen=True)
@@ -36,9 +27,9 @@ class Stretches:
     # By stretch.
     length_km: Floats
 
-    def lines_of(self, stretches: Ints) -> StretchLines:
+    def lines_of(self, stretches: Ints) -> Matches:
         position, at = self._groups.of(stretches)
-        return StretchLines(position, self._lines[at])
+        return Matches(position, self._lines[at])
 
     def sums(self, by_element: Floats) -> Floats:
         """By stretch: the sum over its lines. The elements are the first axis."""
@@ -81,11 +72,10 @@ def find_stretches(network: Network, allowed: Sequence[Flags], length_km: Floats
 def _upper_lines(network: Network, is_line: list[bool]) -> dict[int, int]:
     """The nearest line above each line that has one, passing over buses. In order from the sources out."""
     supply = network.supply
-    is_top = ~supply.is_normal | (supply.parent == np.arange(len(is_line)))
+    is_top = ~supply.is_normal | supply.is_source
     parent = np.where(is_top, NONE, supply.parent)
     # `preorder` needs a single root: node 0, with element e as node e + 1.
-    number, _ = preorder(np.append(0, parent + 1))
-    outwards = np.argsort(number[1:]).tolist()
+    outwards = (preorder(np.append(0, parent + 1)).nodes[1:] - 1).tolist()
 
     above = parent.tolist()
     for element in outwards:

@@ -14,7 +14,6 @@ from confia.engine.distribution.placement.candidates import Action, CandidateSet
 from confia.engine.distribution.placement.stretches import find_stretches
 from confia.locale import Message, message
 from confia.model.distribution.element_types import (
-    FUSE,
     LINE_TYPES,
     TIE,
     ElementType,
@@ -43,7 +42,7 @@ _ACTIONS = {code: action for action, code in ACTION_CODES.items()}
 # Of a new switch, where the circuit has no other to go by.
 _USUAL_SWITCHING_H = 1.0
 # A fuse gets remote control only from a measure that names its type.
-_REMOTE_TYPES = codes_where(lambda each: each is TIE or (each.can_be_opened and each is not FUSE))
+_REMOTE_TYPES = codes_where(lambda each: each.is_switchgear)
 
 
 @dataclass(frozen=True)
@@ -78,7 +77,7 @@ class NewDevice:
             temporary_rate=number("temporary_rate"),
             switching_h=self.switching_h or 0,
             protects=self.type.clears_faults,
-            is_fuse=self.type is FUSE,
+            is_fuse=self.type.is_fuse,
             recloses=self.type.recloses,
         )
 

@@ -4,16 +4,21 @@ import numpy as np
 
 from confia.engine.distribution.placement.candidates import Action
 from confia.engine.distribution.placement.inlets import find_inlets, with_devices
-from confia.model.distribution.tables import ANY_TIE, INDCO, OVERRIDES, SWITCHES, TOPOLOGY, TRANSFORMERS
+from confia.model.distribution.tables import (
+    ANY_TIE,
+    FAILURE_RATES,
+    INDCO,
+    OVERRIDES,
+    SWITCHES,
+    TOPOLOGY,
+    TRANSFORMERS,
+)
 from confia.model.fields import number_text
 from confia.model.tables import Row, TableSpec
 from confia.model.validation import CheckedCase
 from confia.studies.distribution.arrays import supply_of, wiring_of
 from confia.studies.distribution.plan.measures import builds_first_tie
 from confia.studies.distribution.plan.steps import NewElement, Step
-
-# What reinforcement multiplies.
-_FAILURE_RATES = ("failure_rate_normal", "failure_rate_adverse", "temporary_rate")
 
 # By the id of a row, the cells to set in it.
 _Changes = dict[str, dict[str, str]]
@@ -106,7 +111,7 @@ def _reinforced_rates(data: CheckedCase, steps: list[Step]) -> _Changes:
     def scaled_rates(line: int, factor: float) -> dict[str, str]:
         present = {
             column: cell(OVERRIDES, "id", names[line], column) or cell(INDCO, "type", types[line], column)
-            for column in _FAILURE_RATES
+            for column in FAILURE_RATES
         }
         return {column: number_text(float(rate) * factor) for column, rate in present.items() if rate}
 

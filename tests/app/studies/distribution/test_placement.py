@@ -1,8 +1,5 @@
 """The parts of the search that `plan` and `improve` share, and the tables that they propose."""
 
-import doctest
-from importlib import import_module
-
 import numpy as np
 import pytest
 
@@ -22,12 +19,6 @@ from confia.studies.runner import check
 from tests.app.studies.distribution.test_faults import feeder
 from tests.app.studies.distribution.variants import close, tied_feeder, varied_circuit
 from tests.test_architecture import imported_under
-
-
-@pytest.mark.parametrize("module", ["copies", "influence", "sorting"])
-def test_the_examples_in_the_docstrings_are_true(module):
-    results = doctest.testmod(import_module(f"confia.engine.distribution.placement.{module}"))
-    assert results.attempted and not results.failed
 
 
 def with_every_action(case):
