@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from confia.model.distribution.tables import DISTRIBUTION
+from confia.model.distribution.tables import DISTRIBUTION, SWITCHES
 from tests.app.studies.distribution.rule.circuits import RADIAL, random_circuit
 from tests.reference import make_case
 
@@ -36,8 +36,11 @@ def as_tables(case):
 
 def with_capacity(case, capacity):
     """`capacity()` gives that of each tie."""
-    ties = {name for name, _, type_ in case.rows["topology"] if type_ == "ST"}
-    rows = [(*row[:2], str(capacity()) if row[0] in ties else "", *row[3:]) for row in case.rows["switches"]]
+    ties = {row["id"] for row in case.table("topology") if row["type"] == "ST"}
+    rows = [
+        SWITCHES.with_cells(row, capacity_kva=str(capacity()) if SWITCHES.id_of(row) in ties else "")
+        for row in case.rows["switches"]
+    ]
     return case.with_tables({"switches": rows})
 
 
