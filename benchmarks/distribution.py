@@ -66,7 +66,7 @@ def relcalc_s(case):
     source = case.rows["topology"][0][0]
     script = ["clear", "new circuit.c basekv=13.8 bus1=top", f"new line.{source} bus1=top bus2={source}"]
     script += [f"new relay.head monitoredobj=line.{source}", f"new energymeter.m element=line.{source}"]
-    for name, fed_by, type_ in case.rows["topology"][1:]:
+    for name, fed_by, type_, *_ in case.rows["topology"][1:]:
         if type_ != "ST":
             script.append(f"new line.{name} bus1={fed_by} bus2={name} length=0.001 faultrate=1 pctperm=100")
         if type_ in ("SF", "RC", "DB"):

@@ -1,5 +1,7 @@
 """The look-up tables that follow from the declarations. Each replaces what follows a page's marker."""
 
+from itertools import filterfalse
+
 from confia.cli.parser import analyses_by_command
 from confia.locale import LANGUAGES, _, language, speaking, translate
 from confia.model.fields import Type
@@ -102,7 +104,12 @@ def _tables():
     types = KINDS["distribution"].table("topology").column("type").choices
     yield from ("", f"## {_say('Element types')}")
     rows = [
-        [f"`{c.code}`", c.spellings[0], _with_other(_(c.label), c.label), ", ".join(c.spellings[1:])]
+        [
+            f"`{c.code}`",
+            ", ".join(filter(str.isdigit, c.spellings)),
+            _with_other(_(c.label), c.label),
+            ", ".join(filterfalse(str.isdigit, c.spellings)),
+        ]
         for c in types
     ]
     yield from _table(["Code", "In 1987", "Element", "Also called"], rows)

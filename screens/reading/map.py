@@ -22,7 +22,7 @@ from confia.studies.results import Study
 # Later ones are drawn over earlier ones. Those of a type appear once few enough are in view.
 _MARKED = (
     *(each for each in ELEMENT_TYPES if each.is_fuse),
-    *(each for each in ELEMENT_TYPES if each.can_be_opened and not each.clears_faults),
+    *(each for each in ELEMENT_TYPES if each.is_plain_switch),
     TRANSFORMER,
     TIE,
     *(each for each in ELEMENT_TYPES if each.clears_faults and not each.is_fuse),

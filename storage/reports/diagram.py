@@ -30,7 +30,7 @@ MOST_UNFOLDED, MOST_IN_A_FEEDER, MOST_IN_ALL = 300, 600, 4000
 _WIDTH, _MARGIN, _ROW = 920, 76, 27
 _LETTERS, _NAMED = 10, 8
 _FUSES_AND_BUSES = (*FUSE_TYPES, INTERMEDIATE_BUS.code)
-_PLAIN_SWITCHES = codes_where(lambda each: each.can_be_opened and not each.clears_faults)
+_PLAIN_SWITCHES = codes_where(lambda each: each.is_plain_switch)
 # What is given up, in turn, until a feeder fits.
 _HIDDEN = ((), _FUSES_AND_BUSES, _FUSES_AND_BUSES + _PLAIN_SWITCHES)
 

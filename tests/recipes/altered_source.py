@@ -36,8 +36,8 @@ def add_column_to_every_table(package):
 
 def add_element_types(package, *declarations):
     file = package / "model/distribution/element_types.py"
-    before, after = file.read_text(encoding="utf-8").split("    TIE,\n)")
-    file.write_text(f"{before}    TIE, {', '.join(declarations)}){after}", encoding="utf-8")
+    before, after = file.read_text(encoding="utf-8").split("\n)\n_BY_CODE")
+    file.write_text(f"{before}{', '.join(declarations)})\n_BY_CODE{after}", encoding="utf-8")
 
 
 def printed_by(module, package):

@@ -16,7 +16,7 @@ WORDS = {
 def typed_as_in_1987(case):
     topology = [
         f"{name} {' '.join([*fed.split(), *'00000'][:5])} {kind.lower()}"
-        for name, fed, kind in case.rows["topology"]
+        for name, fed, kind, *_ in case.rows["topology"]
     ]
     others = [
         [" ".join(cell or "0" for cell in row[:count]).replace(".", ",") for row in case.rows[key]]

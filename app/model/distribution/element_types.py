@@ -1,6 +1,6 @@
 """The types of element that a circuit is made of, each with what it does.
 
-The rest of the program asks for a property, such as `clears_faults`, so a new type is declared here alone.
+The rest of the program asks for a property, such as `clears_faults`, so a new type is declared here.
 A circuit has one type of source, of tie and of load point: those three are asked for by name.
 """
 
@@ -59,7 +59,12 @@ class ElementType(Choice):
     @property
     def needs_switching_time(self) -> bool:
         """A protective device may do without one: it then opens at once."""
-        return self is TIE or (self.can_be_opened and not self.clears_faults)
+        return self is TIE or self.is_plain_switch
+
+    @property
+    def is_plain_switch(self) -> bool:
+        """Only a crew opens it."""
+        return self.can_be_opened and not self.clears_faults
 
     @property
     def can_save_fuses(self) -> bool:

@@ -76,7 +76,7 @@ def test_the_files_of_1987(folder, name):
 
     topology = "".join(
         f"  {number} {' '.join((fed_by.split() + ['0'] * 5)[:5])} {code.lower()}\n"
-        for number, fed_by, code in case.rows["topology"]
+        for number, fed_by, code, *_ in case.rows["topology"]
     )
     path = folder(
         {

@@ -53,8 +53,9 @@ class Clearings(NamedTuple):
 @dataclass(frozen=True, kw_only=True)
 class Trips:
     lateral_count: int
-    # By trip. One that needs no backup is its own.
+    # By trip.
     protection: Protection
+    # A lateral trip's is the trip of the zone above it. A backbone trip that needs none is its own.
     backup: Ints
     # What loses supply, with each trip as a case.
     dark: SectionRuns
@@ -137,7 +138,8 @@ def _faults_that_join_two_zones(backbone: Backbone, faults: FaultSides) -> Ints:
     sections = backbone.sections
     two_sided = np.flatnonzero(faults.upper != faults.lower)
     upper, lower = faults.upper[two_sided], faults.lower[two_sided]
-    # A zone that hangs from another by a slow radial device is joined to all the faults there anyway.
+    # A zone below a radial device has no other supply, so the same devices trip as for the zone above alone.
+    # If that device is slow, isolation starts with both zones for any fault above it, so one trip serves.
     hangs_from_upper = (sections.parent[lower] == upper) & sections.is_radial[lower]
     is_joined_anyway = hangs_from_upper & (sections.devices.switching_h[lower] > 0)
     joining: Ints = two_sided[(sections.zone[upper] != sections.zone[lower]) & ~is_joined_anyway]
@@ -173,9 +175,9 @@ def _with_backups(
     backbone: Backbone, by_device: Protection, zones: SectionSets, count: int
 ) -> list[_BackboneTrips]:
     """The trips of these zones; then their backups, in the same order; then those of the backups, etc."""
-    # By case: the most of a fault that can get this far.
-    share = np.ones(count)
-    rounds = [_trip_zones(backbone, by_device, zones, share)]
+    # By case: the greatest share of a fault that can get this far. Backups end where it is negligible.
+    share_reaching = np.ones(count)
+    rounds = [_trip_zones(backbone, by_device, zones, share_reaching)]
     while rounds[-1].has_backup.any():
         last = rounds[-1]
         # Each backup's zone is that of its trip, with the zones beyond the devices that it backs up.
@@ -185,16 +187,16 @@ def _with_backups(
         wider_zones = backbone.protection_zones(backup_case[case[kept]], section[kept])
         # A recloser that saves a fuse sees all the faults, whatever the fuse would clear.
         passed_on = np.where(last.protection.some_fuse, 1, 1 - last.protection.clearing)
-        share = (share * passed_on)[last.has_backup]
-        rounds.append(_trip_zones(backbone, by_device, wider_zones, share))
+        share_reaching = (share_reaching * passed_on)[last.has_backup]
+        rounds.append(_trip_zones(backbone, by_device, wider_zones, share_reaching))
     return rounds
 
 
 def _trip_zones(
-    backbone: Backbone, by_device: Protection, zones: SectionSets, share: Floats
+    backbone: Backbone, by_device: Protection, zones: SectionSets, share_reaching: Floats
 ) -> _BackboneTrips:
     """The rule itself: of the devices that bound a zone, those that a source still feeds trip."""
-    islands, count = Islands(backbone, zones), len(share)
+    islands, count = Islands(backbone, zones), len(share_reaching)
     border = islands.border
     is_fed = islands.of(border.case, border.outside) == LIVE
     tripping = rows_of(border, is_fed)
@@ -207,7 +209,7 @@ def _trip_zones(
     # Devices that must trip together always clear. A source in the zone is lost, and is not one of them.
     is_in_circuit = tripping.outside != SUPPLY
     trips_alone = is_in_circuit & (np.bincount(case[is_in_circuit], minlength=count)[case] == 1)
-    may_fail = trips_alone & (by_device.clearing[device] < 1) & (share[case] > _NEGLIGIBLE_SHARE)
+    may_fail = trips_alone & (by_device.clearing[device] < 1) & (share_reaching[case] > _NEGLIGIBLE_SHARE)
     clearing = np.ones(count)
     clearing[case[may_fail]] = by_device.clearing[device[may_fail]]
 

@@ -2,7 +2,7 @@
 
 Branch: each edge of the frontier in turn is taken, and is then left out of the branches after it.
 Bound: a branch is given up if all the groups that it could still reach would not beat the best so far.
-The effort is enough to try every configuration of a small area.
+If the effort runs out first, the best so far stands.
 """
 
 from collections.abc import Callable

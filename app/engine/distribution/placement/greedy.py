@@ -60,7 +60,7 @@ def grow_greedily(state: SearchState, plan: Plan = (), barred: Plan = ()) -> Non
             plan = (*plan, *move.steps)
             state.consider(plan)
             # A tie raises the gains of switches, which puts the shortlist out of date.
-            has_tie = state.trials.zones.is_tie[list(move.steps)].any()
+            has_tie = state.trials.influence.is_tie[list(move.steps)].any()
             moves_until_scan = 0 if has_tie else moves_until_scan - 1
         elif is_full_scan or barred:
             # An exchange, which bars what it took out, cannot afford a slow scan to be sure.
@@ -89,9 +89,9 @@ def _best_move(state: SearchState, plan: Plan, among: Flags, gains: Floats) -> _
 
 def find_tie_pairs(state: SearchState, plan: Plan, among: Flags, gains: Floats) -> list[TiePair]:
     """Each tie with the switches whose gains it raises. `gains` are those after the plan, with no new tie."""
-    zones, scanner, cost = state.trials.zones, state.scanner, state.candidates.nonzero_cost
-    ties = np.flatnonzero(among & zones.is_tie)
-    switches = among & zones.in_backbone & ~zones.is_tie
+    influence, scanner, cost = state.trials.influence, state.scanner, state.candidates.nonzero_cost
+    ties = np.flatnonzero(among & influence.is_tie)
+    switches = among & influence.in_backbone & ~influence.is_tie
     if not len(ties) or not switches.any():
         return []
     sample = scanner.sample(switches)

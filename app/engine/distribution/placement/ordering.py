@@ -38,7 +38,7 @@ def in_building_order(state: SearchState) -> Plan:
 
 def _moves(state: SearchState, steps: list[int]) -> list[Plan]:
     """Each step alone, and each switch of the backbone with each tie."""
-    zones = state.trials.zones
-    ties = [step for step in steps if zones.is_tie[step]]
-    switches = [step for step in steps if zones.in_backbone[step] and not zones.is_tie[step]]
+    influence = state.trials.influence
+    ties = [step for step in steps if influence.is_tie[step]]
+    switches = [step for step in steps if influence.in_backbone[step] and not influence.is_tie[step]]
     return [*((step,) for step in steps), *((switch, tie) for tie in ties for switch in switches)]

@@ -1,7 +1,7 @@
 """A scan: the gains of the candidates that matter, without trying every one.
 
-Candidates along one route have overlapping influence zones, so each takes a copy of the circuit. But their
-gains change gradually along it. So a large family of them is sampled at intervals, and then ever more
+Candidates along one route have overlapping influence zones, so each takes a copy of the circuit. But
+their gains change gradually along it. So a large family of them is sampled at intervals, and then ever more
 closely round the best samples.
 
 A family is one measure along one route of a lateral, or all over the backbone of one region. Stretches and
@@ -43,14 +43,14 @@ class _Families(NamedTuple):
 
 class Scanner:
     def __init__(self, trials: Trials) -> None:
-        candidates, zones = trials.candidates, trials.zones
+        candidates, influence = trials.candidates, trials.influence
         measures = len(candidates.measures)
         self._samples = max(_MIN_SAMPLES, _SAMPLING_WORK // (trials.work_per_copy * measures))
-        self._is_always_tried = candidates.is_reinforcement | zones.is_tie
+        self._is_always_tried = candidates.is_reinforcement | influence.is_tie
         # Regions count down from -1 here, so that none has the number of a route.
-        region_or_route = np.where(zones.in_backbone, -1 - zones.region, zones.route)
+        region_or_route = np.where(influence.in_backbone, -1 - influence.region, influence.route)
         self._family = pair_keys(region_or_route, candidates.measure, measures)
-        order = np.lexsort((zones.section, zones.route, self._family))
+        order = np.lexsort((influence.section, influence.route, self._family))
         self._in_family_order = order[~self._is_always_tried[order]]
 
     def sample(self, among: Flags) -> Ints:

@@ -42,7 +42,7 @@ class Total(IntEnum):
 class Trials:
     def __init__(self, candidates: CandidateSet) -> None:
         self.candidates = candidates
-        self.zones = InfluenceZones(candidates)
+        self.influence = InfluenceZones(candidates)
         self.work_per_copy = _work_of(candidates.network)
         self.work_done = 0
         # Called before each calculation. It may raise, to stop the search.
@@ -76,7 +76,7 @@ class Trials:
 
         gains = np.zeros((len(candidates), len(Total)))
         for batch, after in zip(batches, contributions, strict=True):
-            gains[batch] = self.zones.sums(batch, before - after)
+            gains[batch] = self.influence.sums(batch, before - after)
         reinforcing = tried[candidates.is_reinforcement[tried]]
         if len(reinforcing):
             # What a line contributes is in proportion to its rates, so a stretch needs no copy. In a closed
@@ -91,7 +91,7 @@ class Trials:
         return 1 + len(self._independent_batches(tried))
 
     def _independent_batches(self, tried: Ints) -> list[Ints]:
-        return self.zones.independent_batches(tried[~self.candidates.is_reinforcement[tried]])
+        return self.influence.independent_batches(tried[~self.candidates.is_reinforcement[tried]])
 
     def _in_batches(self, plans: Sequence[Plan], loads: Loads | None = None) -> Iterator[Copies]:
         at_once = max(1, _BATCH_WORK // self.work_per_copy)
@@ -111,9 +111,9 @@ class Trials:
             by_total = (found.customer_interruptions, found.customer_hours, found.energy_kwh, found.cost)
             by_element = np.column_stack(by_total)
             existing, new = by_element[: copies * size], by_element[copies * size :]
-            contributions = np.zeros((copies, self.zones.size, len(Total)))
+            contributions = np.zeros((copies, self.influence.size, len(Total)))
             contributions[:, :size] = existing.reshape(copies, size, len(Total))
-            contributions[built.copy, self.zones.element[built.candidate]] = new
+            contributions[built.copy, self.influence.element[built.candidate]] = new
             yield contributions
 
 

@@ -34,7 +34,7 @@ def switches_for(editor: Editor, tie: str) -> list[str]:
 
 def _switches_round(tie: Node) -> list[str]:
     sides = _sides(tie)
-    if switches := [node.id for route in sides.values() for node in route if node.type is DISCONNECT_SWITCH]:
+    if switches := [node.id for route in sides.values() for node in route if node.type.is_plain_switch]:
         return switches
     raise DataError(message("The loop that {name} closes has no BO to open. Insert one first.", name=tie.id))
 

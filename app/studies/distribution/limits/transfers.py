@@ -31,9 +31,7 @@ def search_transfers(network: Network, progress: Progress) -> None:
     """The slow part of a study within limits. What it finds is kept with the network."""
 
     def report(done: int, count: int) -> None:
-        status = message(
-            "Seeking transfers within the limits: outage {number} of {count}", number=done + 1, count=count
-        )
+        status = message("Seeking transfers: outage {number} of {count}", number=done + 1, count=count)
         progress(done / count, status)
 
     network.restoration.prepare(report)

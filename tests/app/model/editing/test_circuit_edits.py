@@ -121,7 +121,7 @@ def typed(*lines, lengths=(), places=()):
 
 
 def listing(case):
-    return {name: f"{fed_by} {type_}".strip() for name, fed_by, type_ in case.rows["topology"]}
+    return {name: f"{fed_by} {type_}".strip() for name, fed_by, type_, *_ in case.rows["topology"]}
 
 
 def test_what_lies_between_the_open_points_is_turned_round_and_stays_in_place():

@@ -51,7 +51,7 @@ def test_devices_behind_different_fuses_share_a_copy():
     data = check(feeder(f"s se; b s db; {laterals}", measures="switch add bo 100 - 0.5"))
     network = network_of(data, {})
     trials = Trials(candidate_set(data, network, read_measures(data, network)))
-    assert [len(batch) for batch in trials.zones.independent_batches(np.arange(20))] == [20]
+    assert [len(batch) for batch in trials.influence.independent_batches(np.arange(20))] == [20]
 
 
 @pytest.mark.parametrize("seed", range(3))

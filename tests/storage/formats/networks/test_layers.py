@@ -37,7 +37,7 @@ def at(x, y):
 
 
 def topology(case):
-    return {name: (code, fed_by) for name, fed_by, code in case.rows["topology"]}
+    return {name: (code, fed_by) for name, fed_by, code, *_ in case.rows["topology"]}
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -75,7 +75,7 @@ s9,lost,secret,1,0,A,1,0,1
 
 
 def topology(case):
-    return {name: (code, fed_by) for name, fed_by, code in case.rows["topology"]}
+    return {name: (code, fed_by) for name, fed_by, code, *_ in case.rows["topology"]}
 
 
 @pytest.mark.parametrize("name", ["", "network.txt", "load.txt"])

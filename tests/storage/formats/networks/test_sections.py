@@ -46,7 +46,7 @@ def points(case):
 
 
 def topology(case):
-    return {name: (code, fed_by) for name, fed_by, code in case.rows["topology"]}
+    return {name: (code, fed_by) for name, fed_by, code, *_ in case.rows["topology"]}
 
 
 def told(messages):
