@@ -30,4 +30,6 @@ def rows_of(table: Table, wanted: Ints | Flags | slice) -> Table:
 
 def joined_rows(tables: Sequence[Table]) -> Table:
     """One table after another."""
+    if len(tables) == 1:
+        return tables[0]
     return type(tables[0])(*map(np.concatenate, zip(*tables, strict=True)))

@@ -36,27 +36,29 @@ class Faults:
 
 def find_faults(circuit: SectionedCircuit) -> Faults:
     """The permanent ones first."""
-    components = circuit.components
+    supply, components = circuit.supply, circuit.components
+    # What only a tie reaches does not fail. A tie itself can, if it touches the normal network.
+    can_fail = supply.is_normal.copy()
+    can_fail[supply.tie[supply.is_normal[supply.touched]]] = True
     permanent_rate = circuit.weather.mean_rate(components)
-    permanent, temporary = np.flatnonzero(permanent_rate), np.flatnonzero(components.temporary_rate)
+    permanent = np.flatnonzero(can_fail & (permanent_rate > 0))
+    temporary = np.flatnonzero(can_fail & (components.temporary_rate > 0))
     element = np.append(permanent, temporary)
     rate = np.append(permanent_rate[permanent], components.temporary_rate[temporary])
-    sides = fault_sides(circuit.supply, circuit.sections, element)
 
-    # What only a tie reaches does not fail.
-    supplied = np.flatnonzero(sides.upper != SUPPLY)
-    sides_that_matter = _sides_that_matter(circuit, rows_of(sides, supplied))
-    trips, first_trip = find_trips(circuit.backbone, components, sides_that_matter)
+    sides = _sides_that_matter(circuit, fault_sides(supply, circuit.sections, element))
+    trips, first_trip = find_trips(circuit.backbone, components, sides)
     cleared = trips.clearings(first_trip)
-    origin = supplied[cleared.fault]
+    if len(cleared.fault) > len(element):
+        element, rate, sides = element[cleared.fault], rate[cleared.fault], rows_of(sides, cleared.fault)
     return Faults(
         trips=trips,
-        element=element[origin],
-        is_temporary=origin >= len(permanent),
+        element=element,
+        is_temporary=cleared.fault >= len(permanent),
         share=cleared.share,
-        rate=rate[origin] * cleared.share,
+        rate=rate * cleared.share,
         trip=cleared.trip,
-        sides=rows_of(sides_that_matter, cleared.fault),
+        sides=sides,
     )
 
 

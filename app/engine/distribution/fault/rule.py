@@ -72,6 +72,12 @@ class RuleRestoration(Restoration):
     def _capacities(self) -> NamedCapacities:
         return NamedCapacities(self._circuit)
 
+    @cached_property
+    def _takes_only_a_part(self) -> Flags:
+        """By link: whether the loads that name it are more than its capacity."""
+        has_capacity = np.isfinite(self._circuit.links.capacity_kva)
+        return self._capacities.binds if has_capacity.any() else has_capacity
+
     def prepare(self, progress: SearchProgress) -> None:
         """Nothing is slow."""
 
@@ -87,16 +93,15 @@ class RuleRestoration(Restoration):
     def _backfeeds(self, stage: BackboneStage) -> Backfeeds:
         entrances, links = self._entrances(stage), self._circuit.links
         direct = self._for_named_loads(entrances)
-        is_partial = self._capacities.binds[direct.link]
+        is_partial = self._takes_only_a_part[direct.link]
         whole = rows_of(direct, ~is_partial)
-        chained, ready_h = self._quickest_chains(entrances, stage.islands.count)
-        return joined_rows(
-            [
-                *self._within_capacity(stage, rows_of(direct, is_partial)),
-                self._whole_islands(stage, whole, links.name[whole.link], links.closing_h[whole.link]),
-                self._whole_islands(stage, chained, np.full_like(chained.link, ANY), ready_h),
-            ]
-        )
+        found = [self._whole_islands(stage, whole, links.name[whole.link], links.closing_h[whole.link])]
+        if is_partial.any():
+            found += self._within_capacity(stage, rows_of(direct, is_partial))
+        if self._serves_any:
+            chained, ready_h = self._quickest_chains(entrances, stage.islands.count)
+            found.append(self._whole_islands(stage, chained, np.full_like(chained.link, ANY), ready_h))
+        return joined_rows(found)
 
     def _entrances(self, stage: BackboneStage) -> Entrances:
         """Those whose ties can be closed before the stage ends."""
@@ -243,7 +248,7 @@ class RuleRestoration(Restoration):
     def losses(self) -> dict[Limit, Loss]:
         """What the ties that loads name would save if they took whole islands, less what they do save."""
         links = self._circuit.links
-        is_partial: Flags = self._capacities.binds & (links.capacity_kva > 0) & self._serves_named
+        is_partial: Flags = self._takes_only_a_part & (links.capacity_kva > 0) & self._serves_named
         if not is_partial.any():
             return {}
         unlimited, limited = np.zeros((2, len(self._circuit.supply.parent), len(Loss._fields)))

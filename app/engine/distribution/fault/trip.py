@@ -239,7 +239,7 @@ def _all_trips(
     """Only joins the arrays: those of the lateral trips, and then those of each round of the backbone's."""
     sections = backbone.sections
     lateral = np.arange(len(sections))
-    protection = [rows_of(by_device, lateral)]
+    protection = [rows_of(by_device, slice(len(lateral)))]
     backup, dark = [lateral_backup], [SectionRuns(lateral, lateral, sections.end)]
     zone_case, slow_case, first_case = [], [], 0
     for each in rounds:
