@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from confia.engine.arrays import NONE, Ints
-from confia.engine.graphs.forest import path_sums, roots
+from confia.engine.graphs.forest import path_sums, preorder, roots
 from confia.engine.graphs.runs import Groups
 
 
@@ -67,6 +67,41 @@ def _breadth_first(count: int, one: Ints, other: Ints, tops: Ints) -> SpanningTr
                 parent[far_end[at]], edge[far_end[at]] = vertex, through[at]
                 reached.append(far_end[at])
     return SpanningTree(np.array(parent, dtype=np.intp), np.array(edge, dtype=np.intp))
+
+
+class NumberedTree(NamedTuple):
+    """Its nodes are numbered depth first, so all that lies below node n is n to end[n] - 1."""
+
+    # By node: its parent and its end, which are nodes; its vertex; and the edge above it, or NONE.
+    parent: Ints
+    end: Ints
+    vertex: Ints
+    edge: Ints
+    # By vertex: its node; NONE if it is not reached.
+    node: Ints
+
+
+def numbered_tree(count: int, one: Ints, other: Ints) -> NumberedTree:
+    """The shortest routes from vertex 0, which is node 0.
+
+    >>> tree = numbered_tree(5, np.array([0, 0, 1]), np.array([1, 3, 4]))
+    >>> tree.node, tree.parent, tree.end
+    (array([ 0,  1, -1,  3,  2]), array([0, 0, 1, 0]), array([4, 3, 3, 4]))
+    """
+    routes = spanning_tree(count, one, other, np.array([0]))
+    is_reached = routes.parent != NONE
+    reached, place_among_reached = np.flatnonzero(is_reached), np.cumsum(is_reached) - 1
+    depth_first = preorder(place_among_reached[routes.parent[reached]])
+    in_order = depth_first.nodes
+    vertex, node = reached[in_order], np.full(count, NONE)
+    node[reached] = depth_first.number
+    return NumberedTree(
+        parent=node[routes.parent[vertex]],
+        end=(depth_first.number + depth_first.size)[in_order],
+        vertex=vertex,
+        edge=routes.edge[vertex],
+        node=node,
+    )
 
 
 class Blocks(NamedTuple):

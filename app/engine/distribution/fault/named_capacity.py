@@ -34,7 +34,7 @@ class PartialTransfers(NamedTuple):
 class NamedCapacities:
     def __init__(self, circuit: SectionedCircuit) -> None:
         self._sections, self._links, self._layout = circuit.sections, circuit.links, circuit.layout
-        self._kva_before = circuit.layout.sums_before(circuit.loads.mean_kva * circuit.operation.load_scale)
+        self._kva_before = circuit.layout.sums_before(circuit.load_kva)
         every_link = np.arange(len(self._links.near))
         # By link: whether the loads that name it are more than it can take.
         self.binds: Flags = ~self._fits(every_link, np.full_like(every_link, SUPPLY))

@@ -13,7 +13,6 @@ import numpy as np
 from confia.engine.arrays import NONE, Ints
 from confia.engine.distribution.fault.isolate import BackboneStage
 from confia.engine.distribution.topology.sectioned import SectionedCircuit
-from confia.engine.distribution.topology.sections import SUPPLY
 from confia.engine.graphs.runs import Groups, positions, spans
 
 # In place of the link that feeds a section.
@@ -117,7 +116,7 @@ def open_devices(circuit: SectionedCircuit, step: Step, round_link: int | None =
 
     def supply_of(section: Ints) -> Ints:
         # A lateral that is not listed hangs from a faulted section, as only devices at what is out are tried.
-        is_lateral = ~circuit.backbone.holds[section] & (section != SUPPLY)
+        is_lateral = circuit.backbone.is_lateral(section)
         without_ties = np.where((positions(out, section) != NONE) | is_lateral, UNSUPPLIED, FROM_SOURCE)
         link = step.transfer.at(section).link
         return np.where(link == NONE, without_ties, link)

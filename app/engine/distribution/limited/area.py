@@ -205,7 +205,7 @@ class OutageArea:
 
 def _demand_of_loads(circuit: SectionedCircuit, load: Ints) -> Demand:
     loads = circuit.loads
-    kva, customers = loads.mean_kva[load] * circuit.operation.load_scale, loads.customers[load]
+    kva, customers = circuit.load_kva[load], loads.customers[load]
     # Of two loads with as many customers, the larger counts for a little more.
     weight = customers + _WEIGHT_OF_A_LOAD * (1 + kva / (1 + kva.max(initial=0)))
     return Demand(kva, weight, customers, loads.mean_kw[load])

@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 from confia.engine.arrays import NONE, Floats, Ints
 from confia.engine.distribution.circuit import LineLimits
 from confia.engine.distribution.topology.sectioned import SectionedCircuit
-from confia.engine.graphs.forest import nearest_marked, preorder
-from confia.engine.graphs.graph import connected_parts, spanning_tree
+from confia.engine.graphs.forest import nearest_marked
+from confia.engine.graphs.graph import connected_parts, numbered_tree
 
 Phasors = NDArray[np.complex128]
 
@@ -54,8 +54,7 @@ def find_buses(circuit: SectionedCircuit, limits: LineLimits) -> Buses:
     # Connections, and elements that are neither lines nor devices, join terminals into one bus.
     is_line = (limits.impedance_pu != 0) | np.isfinite(limits.ampacity_pu)
     is_plain = ~is_line & ~np.isin(element, sections.devices.element)
-    one = np.where(supply.at_input_of_one, input_terminal[supply.one], output_terminal[supply.one])
-    other = np.where(supply.at_input_of_other, input_terminal[supply.other], output_terminal[supply.other])
+    one, other = supply.connected_terminals(input_terminal, output_terminal)
     bus = connected_parts(
         2 * len(element) + 1,
         np.append(one, input_terminal[is_plain]),
@@ -68,26 +67,21 @@ def find_buses(circuit: SectionedCircuit, limits: LineLimits) -> Buses:
         np.append(np.flatnonzero(is_line), radial[radial != NONE]),
         output_terminal[supply.is_source],
     )
-    routes = spanning_tree(
+    tree = numbered_tree(
         len(bus),
         bus[np.append(input_terminal[branch], np.full_like(sources, ROOT))],
         bus[np.append(output_terminal[branch], sources)],
-        np.array([ROOT]),
     )
-    reached = np.flatnonzero(routes.parent != NONE)
-    depth_first = preorder(np.searchsorted(reached, routes.parent[reached]))
-    bus_of_node = reached[depth_first.nodes]
-    node = np.full(len(bus), ROOT)
-    node[reached] = depth_first.number
+    node = np.where(tree.node == NONE, ROOT, tree.node)
 
-    line = np.append(branch, np.full(len(sources) + 1, NONE))[routes.edge[bus_of_node]]
+    line = np.append(branch, np.full(len(sources) + 1, NONE))[tree.edge]
     at_input, at_output = node[bus[input_terminal]], node[bus[output_terminal]]
-    section = np.zeros(len(reached), np.intp)
+    section = np.zeros(len(tree.parent), np.intp)
     section[at_input], section[at_output] = sections.at_input, sections.at_output
     closing = sections.devices.element[sections.closing_loops]
     buses = Buses(
-        parent=node[routes.parent[bus_of_node]],
-        end=(depth_first.number + depth_first.size)[depth_first.nodes],
+        parent=tree.parent,
+        end=tree.end,
         section=section,
         line=line,
         impedance=np.append(limits.impedance_pu, 0)[line],

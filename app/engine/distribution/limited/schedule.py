@@ -179,7 +179,7 @@ class Scheduler:
             # The loads that name a tie follow the method's rule, and the search gets the room that they
             # leave.
             load = circuit.layout.loads_in(outage.cut_off).found
-            kva = circuit.loads.mean_kva[load] * circuit.operation.load_scale
+            kva = circuit.load_kva[load]
             return {tie: max(room[tie] - kva[circuit.layout.tie[load] == tie].sum(), 0) for tie in room}
         return room
 

@@ -3,8 +3,8 @@
 There each group can be fed by one edge only, so the area is a fixed tree that hangs from the tie. The order
 in which its groups are tried then does not depend on the capacities, and is found once.
 
-The tree's nodes are numbered depth first from the tie, which is node 0: all that node n feeds is n to end[n]
-- 1.
+The tree's nodes are numbered depth first from the tie, which is node 0: all that node n feeds is
+n to end[n] - 1.
 """
 
 from functools import cached_property
@@ -18,8 +18,7 @@ from confia.engine.distribution.fault.transfer import Transfer
 from confia.engine.distribution.limited.area import LIVE, Capacities, OutageArea
 from confia.engine.distribution.limited.configuration import FedGroups, RadialConfiguration, allowed_kva
 from confia.engine.distribution.limited.greedy import Greedy
-from confia.engine.graphs.forest import preorder
-from confia.engine.graphs.graph import spanning_tree
+from confia.engine.graphs.graph import numbered_tree
 from confia.engine.graphs.runs import covered
 
 TIE = 0
@@ -50,20 +49,13 @@ class TieTree:
         leads_to_tie = area.circuit.sections.covers(area.head[lower_group], area.head[edges.target[entry]])
         used = np.flatnonzero(((edges.source == lower_group) == leads_to_tie) | (edges.source == LIVE))
         # In this tree LIVE is vertex 0, so group g is vertex g + 1.
-        routes = spanning_tree(len(area) + 1, edges.source[used] + 1, edges.target[used] + 1, np.array([0]))
-        reached = np.flatnonzero(routes.parent != NONE)
-        parent = np.searchsorted(reached, routes.parent[reached])
-        depth_first = preorder(parent)
-        in_order = depth_first.nodes
+        tree = numbered_tree(len(area) + 1, edges.source[used] + 1, edges.target[used] + 1)
 
         # By node. Node TIE has no edge, no group and no load.
-        self.parent = depth_first.number[parent[in_order]]
-        self.end = (depth_first.number + depth_first.size)[in_order]
-        self.edge = np.append(NONE, used[routes.edge[reached[in_order[1:]]]])
-        self.group = reached[in_order] - 1
-        self.kva = np.append(0, area.demand(self.group[1:], np.full(len(reached) - 1, self.name)).kva)
-        self.node_of_group = np.full(len(area), NONE)
-        self.node_of_group[self.group[1:]] = np.arange(1, len(reached))
+        self.parent, self.end, self.group = tree.parent, tree.end, tree.vertex - 1
+        self.edge = np.append(NONE, used[tree.edge[1:]])
+        self.kva = np.append(0, area.demand(self.group[1:], np.full(len(self) - 1, self.name)).kva)
+        self.node_of_group = tree.node[1:]
         self._orders: dict[bytes, Ints] = {}
 
     def __len__(self) -> int:

@@ -18,7 +18,6 @@ from confia.engine.distribution.fault.transfer import FROM_SOURCE, NO_TRANSFER, 
 from confia.engine.distribution.limited.buses import ROOT, Buses, find_buses
 from confia.engine.distribution.limited.loadflow import Feeders, Flow, Jumper
 from confia.engine.distribution.topology.sectioned import SectionedCircuit
-from confia.engine.distribution.topology.sections import SUPPLY
 from confia.engine.graphs.runs import covered
 
 # A collapsed flow tells nothing of how much is too much, so this share is tried.
@@ -75,7 +74,7 @@ class FlowCheck:
         self._tie_of_load = circuit.layout.tie[feeders.loads]
         is_listed = np.isin(feeders.section, np.append(outage.faulted, outage.cut_off))
         # A lateral of a faulted section is out with it, though the outage does not list it.
-        is_lateral = ~circuit.backbone.holds[feeders.section] & (feeders.section != SUPPLY)
+        is_lateral = circuit.backbone.is_lateral(feeders.section)
         heads = np.flatnonzero(is_lateral & is_listed[feeders.parent] & ~is_listed)
         # By node: whether it has no supply but by a tie.
         self._is_out = is_listed | covered(heads, feeders.end[heads], len(feeders))

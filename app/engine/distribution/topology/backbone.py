@@ -67,6 +67,10 @@ class Backbone:
         self._by_side = Groups(np.append(upper, lower), len(sections))
         self._device, self._beyond = np.tile(own_devices, 2), np.append(lower, upper)
 
+    def is_lateral(self, section: Ints) -> Flags:
+        in_a_lateral: Flags = ~self.holds[section] & (section != SUPPLY)
+        return in_a_lateral
+
     def section_sets(self, case: Ints, section: Ints) -> SectionSets:
         return SectionSets.sorting(case, section, len(self.sections) + 1)
 

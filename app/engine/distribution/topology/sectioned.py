@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from confia.engine.arrays import NONE, Ints
+from confia.engine.arrays import NONE, Floats, Ints
 from confia.engine.distribution.circuit import ANY, Components, LineLimits, Loads, Operation, Weather, Wiring
 from confia.engine.distribution.topology.backbone import Backbone
 from confia.engine.distribution.topology.layout import Layout
@@ -43,6 +43,11 @@ class SectionedCircuit:
     def links(self) -> TieLinks:
         named = set(np.unique(self.layout.tie).tolist())
         return find_links(self.supply, self.sections, self.components, named)
+
+    @cached_property
+    def load_kva(self) -> Floats:
+        """By load: what it weighs against the capacity of a tie."""
+        return self.loads.mean_kva * self.operation.load_scale
 
     @property
     def failing_ties(self) -> Ints:

@@ -17,8 +17,7 @@ import numpy as np
 
 from confia.engine.arrays import NONE, Flags, Floats, Ints
 from confia.engine.distribution.topology.supply import Supply
-from confia.engine.graphs.forest import preorder
-from confia.engine.graphs.graph import blocks, connected_parts, spanning_tree
+from confia.engine.graphs.graph import blocks, connected_parts, numbered_tree
 
 SUPPLY = 0
 
@@ -114,12 +113,10 @@ class _Contraction(NamedTuple):
 def find_sections(supply: Supply, switching_h: Floats, protects: Flags, ideal_loops: bool) -> Sections:
     """The arrays are by element. A device is an element whose switching time is finite."""
     contracted = _contract(supply, np.isfinite(switching_h), ideal_loops)
-    routes = spanning_tree(contracted.section_count, contracted.one, contracted.other, np.array([SUPPLY]))
-    depth_first = preorder(routes.parent)
-    number, in_order = depth_first.number, depth_first.nodes
-    parent = number[routes.parent[in_order]]
+    tree = numbered_tree(contracted.section_count, contracted.one, contracted.other)
+    parent, number = tree.parent, tree.node
 
-    device_above = routes.edge[in_order[1:]]
+    device_above = tree.edge[1:]
     closes_loop = np.ones(len(contracted.element), dtype=bool)
     closes_loop[device_above] = False
     element = np.concatenate(([NONE], contracted.element[device_above], contracted.element[closes_loop]))
@@ -132,7 +129,7 @@ def find_sections(supply: Supply, switching_h: Floats, protects: Flags, ideal_lo
     )
     return Sections(
         parent=parent,
-        end=(number + depth_first.size)[in_order],
+        end=tree.end,
         devices=devices,
         at_output=number[contracted.at_output],
         at_input=number[contracted.at_input],
@@ -145,8 +142,7 @@ def _contract(supply: Supply, can_open: Flags, ideal_loops: bool) -> _Contractio
     # Terminal 0 is SUPPLY. Those of the elements follow in their order, a device's input first.
     output_terminal = np.cumsum(1 + is_device)
     input_terminal = output_terminal - is_device
-    one = np.where(supply.at_input_of_one, input_terminal[supply.one], output_terminal[supply.one])
-    other = np.where(supply.at_input_of_other, input_terminal[supply.other], output_terminal[supply.other])
+    one, other = supply.connected_terminals(input_terminal, output_terminal)
     has_ideal_breaker = (supply.connection_loop != NONE) & ideal_loops
 
     first_joined = connected_parts(

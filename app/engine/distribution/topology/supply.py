@@ -61,6 +61,12 @@ class Supply:
     def has_loops(self) -> bool:
         return bool((self.connection_loop != NONE).any())
 
+    def connected_terminals(self, at_input: Ints, at_output: Ints) -> tuple[Ints, Ints]:
+        """By connection: the two terminals that it joins, given those of each element."""
+        one = np.where(self.at_input_of_one, at_input[self.one], at_output[self.one])
+        other = np.where(self.at_input_of_other, at_input[self.other], at_output[self.other])
+        return one, other
+
     def tie_ends(self) -> TieEnds:
         tie, first, contacts = np.unique(self.tie, return_index=True, return_counts=True)
         last_touched = self.touched[first + contacts - 1]
