@@ -61,7 +61,8 @@ class NewDevice:
         if switching_h is None and type_.needs_switching_time:
             present = data.derived(components_of).switching_h[is_of_type(data, type_.code)]
             switching_h = float(np.median(present)) if len(present) else _USUAL_SWITCHING_H
-        own, default = _rates_of(type_, data.case.rows[INDCO.key]), _rates_of(type_, DEFAULT_INDCO)
+        own = INDCO.by_id(data.case.rows[INDCO.key]).get(type_.code)
+        default = INDCO.by_id(DEFAULT_INDCO).get(type_.code)
         return NewDevice(type_, switching_h, own or default, has_default_rates=bool(default and not own))
 
     def for_engine(self) -> Device:
@@ -80,10 +81,6 @@ class NewDevice:
             is_fuse=self.type.is_fuse,
             recloses=self.type.recloses,
         )
-
-
-def _rates_of(type_: ElementType, indco: Iterable[Row]) -> Row | None:
-    return next((row for row in indco if INDCO.cell(row, "type") == type_.code), None)
 
 
 @dataclass(frozen=True, kw_only=True)

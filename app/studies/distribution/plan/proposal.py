@@ -38,7 +38,7 @@ def proposal_of(data: CheckedCase, steps: list[Step]) -> dict[str, list[Row]]:
 
 def _changed(data: CheckedCase, table: TableSpec, changes: _Changes) -> list[Row]:
     """An id that has no row gets one, at the end."""
-    by_id = dict(zip(data.texts(table.key, "id"), data.case.rows[table.key], strict=True))
+    by_id = table.by_id(data.case.rows[table.key])
     for name, cells in changes.items():
         by_id[name] = table.with_cells(by_id.get(name) or table.row(id=name), **cells)
     return list(by_id.values())
