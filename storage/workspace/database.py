@@ -50,6 +50,8 @@ MIGRATIONS = (
         "ALTER TABLE studies ADD COLUMN deleted TEXT",
         "ALTER TABLE studies ADD COLUMN former_name TEXT",
     ),
+    # Cases and studies have further columns and declarations, which format 2 would drop.
+    (),
 )
 FORMAT_VERSION = len(MIGRATIONS)
 

@@ -111,6 +111,8 @@ class Operation:
     momentary_h: float | None = None
     # The load that a transfer must carry, over the average.
     load_scale: float = 1.0
+    # The most steps of one restoration within limits.
+    max_operations: int = 20
     damage: tuple[Damage, ...] = ()
 
     @property

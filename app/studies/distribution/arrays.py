@@ -151,6 +151,7 @@ def _network(data: CheckedCase, options: Options) -> Network:
         reset_h=options["reset_h"],
         momentary_h=None if minutes is None else minutes / 60,
         load_scale=options["load_scale"],
+        max_operations=options["max_operations"],
         damage=damage,
     )
     return Network(

@@ -115,6 +115,15 @@ LOAD_SCALE = Option(
     default=1.0,
     is_minor=True,
 )
+MAX_OPERATIONS = Option(
+    "max_operations",
+    N_("Maximum operations"),
+    help=N_("The most switching steps of one restoration, when ties, lines or voltage have limits."),
+    type=Type.INTEGER,
+    at_least=1,
+    default=20,
+    is_minor=True,
+)
 MAX_OUTAGE = Option(
     "max_outage_h",
     N_("Time t for P(> t)"),
@@ -134,5 +143,5 @@ LOAD_POINT = Option(
 
 # What every study of a circuit assumes.
 CONDITIONS = (NORMAL_WEATHER, ADVERSE_WEATHER, TRANSFER, TIES, LOOP_PROTECTION, RESET, MOMENTARY, KWH_COST)
-LINE_CHECKS = (CHECK_LINES, MIN_VOLTAGE, SOURCE_VOLTAGE, POWER_FACTOR, LOAD_SCALE)
+LINE_CHECKS = (CHECK_LINES, MIN_VOLTAGE, SOURCE_VOLTAGE, POWER_FACTOR, LOAD_SCALE, MAX_OPERATIONS)
 DEFAULT_CONDITIONS: Options = {option.key: option.default for option in (*CONDITIONS, *LINE_CHECKS)}

@@ -69,7 +69,7 @@ class LimitedRestoration(Restoration):
         scheduler, histories, found = Scheduler(self._circuit), self._histories(), []
         for done, ((outages, end_h), faults) in enumerate(histories.items()):
             progress(done, len(histories))
-            if steps := scheduler.best_steps(list(outages), end_h):
+            if steps := scheduler.best_steps(list(outages), end_h, self._circuit.operation.max_operations):
                 found.append(_Searched(np.array(faults), end_h, steps))
         self._found = found
 

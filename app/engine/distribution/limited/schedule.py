@@ -77,7 +77,7 @@ class Scheduler:
         self._tie_tree = lru_cache(_KEPT)(TieTree)
         self._flow_check = lru_cache(_KEPT)(self._new_flow_check)
 
-    def best_steps(self, outages: list[Outage], end_h: float) -> list[SearchedStep]:
+    def best_steps(self, outages: list[Outage], end_h: float, operations: int) -> list[SearchedStep]:
         """For a fault that has these outages in turn. It is empty if no tie can be closed in time."""
         times = list(self._switching_times(outages, end_h))
         choices = [self._taking_all(times, [])]

@@ -35,7 +35,7 @@ class Violation(NamedTuple):
     section: int = NONE
 
 
-class _State(NamedTuple):
+class FlowState(NamedTuple):
     flow: Flow
     # By node: the link that feeds it, FROM_SOURCE or UNSUPPLIED.
     supply: Ints
@@ -69,7 +69,7 @@ class FlowCheck:
     def __init__(
         self, circuit: SectionedCircuit, feeders: Feeders, outage: Outage, min_voltage_pu: float
     ) -> None:
-        self._circuit, self._feeders, self._min_voltage_pu = circuit, feeders, min_voltage_pu
+        self._circuit, self.feeders, self._min_voltage_pu = circuit, feeders, min_voltage_pu
         self.node_count = len(feeders)
         self._tie_of_load = circuit.layout.tie[feeders.loads]
         is_listed = np.isin(feeders.section, np.append(outage.faulted, outage.cut_off))
@@ -84,14 +84,14 @@ class FlowCheck:
         """The gravest first."""
         key = transfer.key, frozenset(entry_of_link.items())
         if key not in self._judged:
-            state = self._state(transfer, [link for link in sorted(entry_of_link) if link in transfer.link])
+            state = self.state(transfer, [link for link in sorted(entry_of_link) if link in transfer.link])
             entries = np.array(sorted(set(entry_of_link.values())))
             found = self._overloads(state, entries) + self._low_voltages(state, entries, entry_of_link)
             self._judged[key] = sorted(found, key=lambda violation: violation.share)
         return self._judged[key]
 
-    def _state(self, transfer: Transfer, closed: list[int]) -> _State:
-        feeders, links = self._feeders, self._circuit.links
+    def state(self, transfer: Transfer, closed: list[int]) -> FlowState:
+        feeders, links = self.feeders, self._circuit.links
         link, name = np.full((2, len(self._circuit.sections)), NONE)
         link[transfer.sections], name[transfer.sections] = transfer.link, transfer.name
         supply = link[feeders.section]
@@ -102,18 +102,18 @@ class FlowCheck:
         is_supplied = (supply_of_load == FROM_SOURCE) | ((supply_of_load != UNSUPPLIED) & may_use_it)
         near, far = feeders.node_at(links.near_element[closed]), feeders.node_at(links.far_element[closed])
         flow = feeders.solve(supply, is_supplied, list(map(Jumper, near.tolist(), far.tolist())))
-        return _State(flow, supply, is_supplied)
+        return FlowState(flow, supply, is_supplied)
 
     @cached_property
     def _without_transfer(self) -> Flow:
-        return self._state(NO_TRANSFER, []).flow
+        return self.state(NO_TRANSFER, []).flow
 
     def _far_nodes(self, entries: Ints) -> Ints:
-        return self._feeders.node_at(self._circuit.links.far_element[entries])
+        return self.feeders.node_at(self._circuit.links.far_element[entries])
 
-    def _overloads(self, state: _State, entries: Ints) -> list[Violation]:
+    def _overloads(self, state: FlowState, entries: Ints) -> list[Violation]:
         """The worst line of each section."""
-        feeders, current = self._feeders, state.flow.current
+        feeders, current = self.feeders, state.flow.current
         node = np.flatnonzero(state.flow.is_on_new_route & (current > feeders.ampacity * SLACK))
         if not len(node):
             return []
@@ -131,10 +131,10 @@ class FlowCheck:
         return found
 
     def _low_voltages(
-        self, state: _State, entries: Ints, entry_of_link: Mapping[int, int]
+        self, state: FlowState, entries: Ints, entry_of_link: Mapping[int, int]
     ) -> list[Violation]:
         """The worst load of each helping feeder, and then that of each entry."""
-        feeders, voltage = self._feeders, state.flow.voltage
+        feeders, voltage = self.feeders, state.flow.voltage
         low = np.flatnonzero(state.is_supplied & (voltage[feeders.load_node] <= self._min_voltage_pu))
         if not len(low):
             return []
