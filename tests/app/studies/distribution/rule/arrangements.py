@@ -15,6 +15,7 @@ from tests.app.studies.distribution.rule import slow
 from tests.app.studies.distribution.rule.network import LINES, PROTECTIVE, Network
 
 SLACK = 1e-9
+LOWEST_TAP, HIGHEST_TAP = 0.9, 1.1
 
 
 @dataclass(frozen=True)
@@ -32,8 +33,11 @@ def read_all(folder):
 
 
 def load_flow(tables, closed=(), opened=(), fault=None, power_factor=0.95, load_scale=1):
-    """({element: pu at its output}, {line: amperes}) of what has supply. Nothing passes through the fault."""
-    grid = _Grid(tables, power_factor=power_factor, load_scale=load_scale)
+    """({element: pu at its output}, {line, device or tie: amperes}) of what has supply.
+
+    Nothing passes through the fault.
+    """
+    grid = Grid(tables, power_factor=power_factor, load_scale=load_scale)
     tree, radial = grid.tree(opened, closed, grid.points(fault) if fault else ())
     if not radial:
         raise ValueError("operation is not radial")
@@ -44,7 +48,7 @@ def load_flow(tables, closed=(), opened=(), fault=None, power_factor=0.95, load_
 
 def judge(tables, fault, opened, closed, **options):
     """The set of loads that have supply, and a list of what is wrong. `opened` includes what has tripped."""
-    grid = _Grid(tables, **options)
+    grid = Grid(tables, **options)
     section = grid.section(fault, set(opened)) if fault else set()
     lost = section & grid.sources & slow.trip(grid, fault, grid.of(*PROTECTIVE))[0] if fault else set()
     tree, radial = grid.tree(opened, closed, lost)
@@ -59,7 +63,7 @@ def least_customer_hours(tables, may_return=True, **options):
     A load that is back stays so, and a section that is back keeps its ties, unless it `may_return` to its
     normal route. What never lost supply is left alone.
     """
-    grid, study = _Grid(tables, **options), slow.Options()
+    grid, study = Grid(tables, **options), slow.Options()
     if wrong := grid.excesses(grid.tree((), ())[0]):
         raise ValueError(f"the normal state is beyond the limits: {wrong}")
     n, s = study.normal_weather_h, study.adverse_weather_h
@@ -73,6 +77,19 @@ def least_customer_hours(tables, may_return=True, **options):
                 for share, _, zone, tripped in slow.clearings(grid, fault, grid.of(*PROTECTIVE))
             )
     return by_fault, sum(by_fault.values())
+
+
+def fewest_customers_out(tables, element, **options):
+    """The fewest customers that planned work on an element leaves without supply, within the limits."""
+    grid = Grid(tables, **options)
+    operable = (grid.devices | grid.ties) - {element}
+    section = grid.section(element, operable)
+    healthy = grid.reach(grid.sources, grid.ties, section)
+    ready = {e for e in operable if not grid.points(e) <= healthy}
+    return min(
+        sum(grid.number(load, "customers") for load in grid.loads - grid.supplied(tree))
+        for tree in _arrangements(grid, ready, section)
+    )
 
 
 def _least(grid, fault, zone, tripped, may_return):
@@ -124,7 +141,7 @@ def _arrangements(grid, ready, section):
     return grow(set(), {e for e in ready if not ends[e] & section})
 
 
-class _Grid(Network):
+class Grid(Network):
     def __init__(self, tables, **options):
         super().__init__(tables)
         self.limits, self.feasible = Limits(**options), {}
@@ -136,6 +153,8 @@ class _Grid(Network):
         heads = {row["id"]: float(row["kv"]) for row in tables.get("feeders", ()) if row.get("kv")}
         wires = {row["name"]: row for row in tables.get("conductors", ())}
         self.kv, self.impedance, self.ampacity = {}, {}, {}
+        self.measured = {}  # link: the line, device or tie whose current it carries
+        self.regulated = {}  # (the point above in the normal state, a regulator's output): pu
         kv_at = {}
         for point, (above, name, _) in self.tree((), ())[0].items():
             e = point[0]
@@ -145,6 +164,13 @@ class _Grid(Network):
                 ohm_km = complex(float(wire.get("r_ohm_km") or 0), float(wire.get("x_ohm_km") or 0))
                 self.impedance[name] = ohm_km * self.number(e, "length_km") / (1000 * kv**2)
                 self.kv[e], self.ampacity[e] = kv, float(wire.get("ampacity_a") or math.inf)
+                self.measured[name] = e
+            if point == self.output(e) and "regulates_pu" in self.cells[e]:
+                self.regulated[above, point] = self.number(e, "regulates_pu")
+        for e in self.devices | self.ties:
+            if known := {kv_at.get(self.output(end)) for end in self.touches.get(e, {e})} - {None}:
+                self.kv[e], self.ampacity[e] = min(known), self.number(e, "rating_a", math.inf)
+                self.measured[e] = e
 
     def section(self, fault, opened):
         return self.reach(self.points(fault), (opened | self.ties) - {fault})
@@ -153,9 +179,13 @@ class _Grid(Network):
         return {load for load in self.loads if self.output(load) in tree}
 
     def tree(self, opened, closed, avoid=()):
-        """{live point: (the point above, the link, the ties on its route)}, from the top; and if radial."""
+        """{live point: (the point above, the link, the ties on its route)}, from the top; and if radial.
+
+        A source among `opened` is off.
+        """
         barred = set(opened) | (self.ties - set(closed))
-        roots = self.sources | (self.outside & {self.output(tie) for tie in closed})
+        roots = self.sources - {self.output(e) for e in opened}
+        roots |= self.outside & {self.output(tie) for tie in closed}
         order = sorted(roots.difference(avoid))
         tree, radial = dict.fromkeys(order, (None, None, frozenset())), True
         for point in order:
@@ -171,23 +201,30 @@ class _Grid(Network):
         return tree, radial
 
     def flow(self, tree):
-        """A backward-forward sweep, or None if it does not converge."""
+        """A backward-forward sweep, or None if it does not converge.
+
+        A regulator is an ideal transformer at its element's output. Fed backwards, its ratio is 1.
+        """
         per_kw = complex(1, math.tan(math.acos(self.limits.power_factor)))
         power = {self.output(load): self.kw[load] * per_kw for load in self.supplied(tree)}
         branches = [(p, above, self.impedance.get(name, 0)) for p, (above, name, _) in tree.items() if above]
-        volts = dict.fromkeys(tree, 1 + 0j)
+        volts, tap = dict.fromkeys(tree, 1 + 0j), dict.fromkeys(tree, 1.0)
         for _ in range(200):
             current = dict.fromkeys(tree, 0j) | {p: (s / volts[p]).conjugate() for p, s in power.items()}
             for point, above, _ in reversed(branches):
+                current[point] *= tap[point]
                 current[above] += current[point]
             old = dict(volts)
             for point, above, z in branches:
-                volts[point] = volts[above] - z * current[point]
-            if all(abs(volts[p] - old[p]) < 1e-12 for p in power):
+                arriving = volts[above] - z * current[point]
+                if held := self.regulated.get((above, point)):
+                    tap[point] = min(max(held / abs(arriving), LOWEST_TAP), HIGHEST_TAP)
+                volts[point] = arriving * tap[point]
+            if all(abs(volts[p] - old[p]) < 1e-12 for p in tree):
                 return {e: abs(v) for (e, side), v in volts.items() if side == "output"}, {
-                    name[1]: abs(current[p]) / (math.sqrt(3) * self.kv[name[1]])
+                    e: abs(current[p]) / (math.sqrt(3) * self.kv[e])
                     for p, (_, name, _) in tree.items()
-                    if name in self.impedance
+                    if (e := self.measured.get(name))
                 }
         return None
 
@@ -209,11 +246,11 @@ class _Grid(Network):
         for point in (self.output(load) for load in loads if tree[self.output(load)][2]):
             while point:
                 point, name, _ = tree[point]
-                if name in self.impedance and self.limits.check_lines:
-                    on_route.add(name[1])
+                if name in self.measured and self.limits.check_lines:
+                    on_route.add(self.measured[name])
         hot = sorted(e for e in on_route if amperes[e] > self.ampacity[e] + SLACK)
         low = sorted(e for e in loads if volts[e] < (self.limits.min_voltage_pu or 0) - SLACK)
-        wrong += [f"line {e} carries {amperes[e]:g} A" for e in hot]
+        wrong += [f"{e} carries {amperes[e]:g} A" for e in hot]
         return wrong + [f"load {e} is at {volts[e]:g} pu" for e in low]
 
 
@@ -299,7 +336,10 @@ def _string_wires(tables, heads, rng):
     kv = rng.choice((4.16, 6.3, 13.8))
     tables["feeders"] = [{"id": head, "kv": str(kv)} for head in heads]
     amperes = load_flow(tables)[1]
-    most, sizes = max(amperes.values()) * rng.uniform(1.12, 1.4), {"heavy": 1, "medium": 0.6, "light": 0.3}
+    most, sizes = (
+        max(amperes[row["id"]] for row in tables["lines"]) * rng.uniform(1.12, 1.4),
+        {"heavy": 1, "medium": 0.6, "light": 0.3},
+    )
     for row in tables["lines"]:
         fit = [name for name, size in sizes.items() if size * most > 1.1 * amperes[row["id"]]]
         row["conductor"] = rng.choice(fit[-2:])
@@ -310,3 +350,27 @@ def _string_wires(tables, heads, rng):
             wire = {"r_ohm_km": round(ohms / size, 5), "x_ohm_km": round(0.9 * ohms, 5)}
             put(tables, "conductors", name=name, **wire, ampacity_a=round(size * most, 2))
         ohms *= (1 - lowest) / (1 - min(load_flow(tables)[0].values()))
+
+
+def random_rated_circuit(seed, one_time=True):
+    """A limited circuit with wires, ratings on some devices and ties, and one or two regulators.
+
+    The normal state is within the ratings, and above 0.95 pu.
+    """
+    rng, tables = random.Random(seed), random_limited_circuit(seed, wires=True, one_time=one_time)
+    lines = {row["id"] for row in tables["lines"]}
+    fed_by_a_line = [row for row in tables["topology"] if row["fed_by"] in lines and row["type"] == "BO"]
+    for row in rng.sample(fed_by_a_line, min(len(fed_by_a_line), rng.randint(1, 2))):
+        row["fed_by"] = put_element(tables, "BI", row["fed_by"])
+        put(tables, "overrides", id=row["fed_by"], regulates_pu=rng.choice((1, 1.02, 1.05)))
+    put(tables, "indco", type="BI", failure_rate_normal=0, failure_rate_adverse=0, repair_h=1)
+
+    amperes, switches = load_flow(tables)[1], {row["id"]: row for row in tables["switches"]}
+    for row in tables["topology"]:
+        if row["type"] in ("SF", "BO", "DB", "ST") and rng.random() < 0.4:
+            if row["id"] not in switches:
+                put(tables, "switches", id=row["id"], switching_h=0)
+            spare = max(amperes.values()) * rng.uniform(0.05, 0.6)
+            rating = round(1.05 * amperes.get(row["id"], 0) + spare, 2)
+            switches.get(row["id"], tables["switches"][-1])["rating_a"] = str(rating)
+    return tables
