@@ -33,6 +33,8 @@ class Analysis:
     reads: tuple[str, ...] = ()
     # Its result may carry a proposal.
     proposes: bool = False
+    # The application opens it from an element, and not from the list of further analyses.
+    has_own_screen: bool = False
     # What follows "confia KEY" in the examples of --help.
     examples: tuple[str, ...] = ()
 

@@ -10,7 +10,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from confia.locale import Message, _, speaking
+from confia.locale import Message, _, message, speaking
 from confia.model.case import Case
 from confia.model.fields import Quantity
 from confia.model.records import unknown_table
@@ -118,6 +118,8 @@ class ResultTable:
     comparison: Comparison = Comparison()
     # Each row has a table behind it: see Method.explain.
     explained: bool = False
+    # Each row sums some rows of the table with this key: those that have its id in a column of the same key.
+    parts_in: str | None = None
 
     @staticmethod
     def of(
@@ -130,6 +132,14 @@ class ResultTable:
         """For columns that say nothing in this study, and that a program may still ask for."""
         columns = tuple(column for column in self.columns if column.key not in keys)
         return replace(self, columns=columns, totals=tuple(key for key in self.totals if key not in keys))
+
+    def parts_of(self, whole: "ResultTable", name: Any) -> "ResultTable":
+        """Its rows that make up one row of a table whose `parts_in` names it."""
+        key = whole.id_column.key
+        rows = [at for at, cell in enumerate(self.data[key]) if cell == name]
+        data = {column: [cells[at] for at in rows] for column, cells in self.data.items()}
+        title = message("{table} in {name}", table=self.title, name=name)
+        return replace(self, title=title, data=data).hiding(key)
 
     @property
     def id_column(self) -> Quantity:

@@ -43,7 +43,7 @@ async def analyses_menu(kind: Kind, heading: str, start: Callable[[str, Mapping[
     """`start` is given the key of the analysis, and the options that the entry sets."""
     method = await waiting(_("More analyses"), lambda: runner.method_of(kind.key))
     choices = [(p.label, p.help, "run", p.options) for p in method.presets]
-    choices[:0] = [(a.label, a.help, a.key, {}) for a in method.analyses[1:-1]]
+    choices[:0] = [(a.label, a.help, a.key, {}) for a in method.analyses[1:-1] if not a.has_own_screen]
     choices += [(a.label, a.help, a.key, {}) for a in method.analyses[-1:]]
     entries = [
         Entry(NUMBERING[at], _(label), _(help_), partial(start, key, preset))

@@ -71,6 +71,7 @@ def _encode_table(table: ResultTable) -> Json:
         "rank_by": table.rank_by,
         "totals": table.totals,
         "explained": table.explained,
+        "parts_in": table.parts_in,
         "comparison": asdict(table.comparison),
         "chart": chart
         and {
@@ -96,6 +97,7 @@ def _decode_table(data: Json) -> ResultTable:
         rank_by=data["rank_by"],
         totals=tuple(data["totals"]),
         explained=data["explained"],
+        parts_in=data.get("parts_in"),
         comparison=Comparison(**data["comparison"]),
     )
     if chart := data["chart"]:

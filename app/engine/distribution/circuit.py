@@ -11,6 +11,8 @@ from confia.engine.arrays import Flags, Floats, Ints
 ANY = -2
 # Two moments before switching starts at 0 h: the fault itself, and the automatic reclosing after it.
 FAULT, RECLOSED = -2.0, -1.0
+# The switching time of a device that must not be operated. An infinite one would make it no device.
+NEVER = 1e18
 
 
 @dataclass(frozen=True)
@@ -113,6 +115,8 @@ class Operation:
     load_scale: float = 1.0
     # The most steps of one restoration within limits.
     max_operations: int = 20
+    # The outages are planned work: nothing trips, so the devices that would must be opened.
+    is_planned: bool = False
     damage: tuple[Damage, ...] = ()
 
     @property

@@ -24,7 +24,7 @@ class Network(SectionedCircuit):
     @cached_property
     def restoration(self) -> Restoration:
         """The one place where this choice is made."""
-        if LimitedRestoration.is_needed(self):
+        if self.has_limits:
             return LimitedRestoration(self, self.faults)
         return RuleRestoration(self, self.faults)
 

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable
+from itertools import groupby
 
 from confia.engine.distribution.explanation.causes import Cause, double_causes, single_causes
 from confia.engine.distribution.explanation.routes import first_order_cuts_of, paths_of
@@ -33,9 +34,9 @@ _ROUTE = Quantity("elements", N_("Elements"), help=N_("From a source to the load
 _CUT = Quantity("cut", N_("Cut"), help=N_("Elements whose loss breaks every path, with none to spare."))
 _ORDER = Quantity("order", N_("Order"), help=N_("How many elements must be out at once."))
 
-_REPAIR = Term("repair", message("repair"))
-_SWITCHING = Term("switching", message("switching"))
-_TRANSFER = Term("transfer", message("transfer"))
+REPAIR = Term("repair", message("repair"))
+SWITCHING = Term("switching", message("switching"))
+TRANSFER = Term("transfer", message("transfer"))
 _RECLOSING = Term("reclosing", message("reclosing"))
 _RESET = Term("reset", message("reset"))
 
@@ -95,12 +96,13 @@ def _faults(data: CheckedCase, point: str, causes: list[Cause]) -> ResultTable:
 
 def _steps(cause: Cause, names: list[str]) -> Term | None:
     steps = []
-    for at_h, opened, closed in cause.steps:
+    for at_h, at_one_time in groupby(cause.steps, key=lambda step: step.at_h):
         actions = []
-        if opened:
-            actions.append(message("open {names}", names=" ".join(names[element] for element in opened)))
-        if closed:
-            actions.append(message("close {names}", names=" ".join(names[element] for element in closed)))
+        for closes, alike in groupby(at_one_time, key=lambda step: step.closes):
+            listed = " ".join(names[step.element] for step in alike)
+            actions.append(
+                message("close {names}", names=listed) if closes else message("open {names}", names=listed)
+            )
         steps.append(message("at {hours:g} h {actions}", hours=at_h, actions=joined(actions)))
     found = joined(steps, ";")
     with speaking("en"):
@@ -110,7 +112,7 @@ def _steps(cause: Cause, names: list[str]) -> Term | None:
 def _restored_by(cause: Cause) -> Term:
     if cause.hours is None or cause.is_temporary:
         return _RECLOSING if cause.hours is None else _RESET
-    return _REPAIR if cause.switching is None else _TRANSFER if cause.switching.closed_ties else _SWITCHING
+    return REPAIR if cause.switching is None else TRANSFER if cause.switching.closed_ties else SWITCHING
 
 
 def _types(data: CheckedCase, causes: list[Cause]) -> list[str]:

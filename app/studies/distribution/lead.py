@@ -35,6 +35,14 @@ def lead_of(result: Result) -> Iterator[Message]:
         if 0.05 * saidi < worst["saidi"] < 0.999 * by_type[main.code]:
             share = 100 * worst["saidi"] / saidi
             yield message("Element {name} alone gives {share:.0f} %.", name=worst["id"], share=share)
+    if saidi and (zones := result.shown_table("zones")) and zones.prominent:
+        worst = worst_row(zones)
+        yield message(
+            "The worst protection zone is that of {name}, with {km:g} km of line and {share:.0f} % of SAIDI.",
+            name=worst["zone"],
+            km=figure(worst["length_km"]),
+            share=100 * worst["saidi"] / saidi,
+        )
     yield from limits_met(result)
 
 

@@ -7,7 +7,7 @@ from confia.model.distribution.planning import MEASURES
 from confia.model.problems import Problem
 from confia.model.validation import CheckedCase
 from confia.studies.analysis import Analysis, Method, Preset, deferred
-from confia.studies.distribution.analytic import expected_values
+from confia.studies.distribution.analytic import add_planned_work, expected_values
 from confia.studies.distribution.checks import check_circuit
 from confia.studies.distribution.improve.options import IMPROVE_OPTIONS
 from confia.studies.distribution.options import (
@@ -17,7 +17,9 @@ from confia.studies.distribution.options import (
     LOAD_SCALE,
     MAX_OUTAGE,
     MOMENTARY,
+    PLANNED_WORK,
 )
+from confia.studies.distribution.outage.options import OUTAGE_OPTIONS
 from confia.studies.distribution.plan.options import PLAN_OPTIONS
 from confia.studies.distribution.pricing import falling_costs
 from confia.studies.distribution.records.log import check_log
@@ -42,7 +44,10 @@ def _check(data: CheckedCase) -> list[Problem]:
 
 def _run(data: CheckedCase, options: Options, progress: Progress) -> Result:
     calculate = deferred(_SIMULATED, "simulated_years") if YEARS.applies(options) else expected_values
-    return calculate(data, options, progress)
+    result: Result = calculate(data, options, progress)
+    if options.get(PLANNED_WORK.key):
+        add_planned_work(data, options, result, progress)
+    return result
 
 
 def _forewarn_run(data: CheckedCase, options: Options) -> Message | None:
@@ -54,7 +59,7 @@ RUN = Analysis(
     key="run",
     label=N_("Reliability calculation"),
     help=N_("The indices of the circuit and of each load point, and what causes them."),
-    options=(*CONDITIONS, MAX_OUTAGE, LOAD_POINT, *LINE_CHECKS, *RISK_OPTIONS),
+    options=(*CONDITIONS, MAX_OUTAGE, LOAD_POINT, *LINE_CHECKS, PLANNED_WORK, *RISK_OPTIONS),
     calculate=_run,
     forewarn=_forewarn_run,
     examples=(
@@ -116,6 +121,20 @@ CALIBRATE = Analysis(
     proposes=True,
     examples=("epiclachima-d --saifi 50 --saidi 40", "network.gdb.zip"),
 )
+OUTAGE = Analysis(
+    key="outage",
+    label=N_("Switching order"),
+    help=N_("For a fault or planned work: who is without supply, and the steps that bring them back."),
+    options=OUTAGE_OPTIONS,
+    calculate=deferred("distribution.outage.study", "study_outage"),
+    has_own_screen=True,
+    examples=(
+        "textbook-case5 --element S2",
+        "textbook-case5 --element S2 --planned --duration-h 4",
+        "mux --element 2352 --check-lines --report order.html",
+        "mux --tripped 1DJ_15",
+    ),
+)
 BAD_YEAR = Preset(
     N_("Risk of a bad year"),
     N_("Simulates many years, to show how much they differ and how often a limit is passed."),
@@ -123,7 +142,7 @@ BAD_YEAR = Preset(
 )
 
 METHOD = Method(
-    analyses=(RUN, IMPROVE, ESTIMATE, CALIBRATE, PLAN),
+    analyses=(RUN, IMPROVE, ESTIMATE, CALIBRATE, PLAN, OUTAGE),
     leading=("saidi", "saifi", "caidi", "ens_kwh"),
     presets=(BAD_YEAR,),
     check=_check,

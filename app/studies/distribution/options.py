@@ -133,6 +133,14 @@ MAX_OUTAGE = Option(
     default=1.0,
     asked=True,
 )
+PLANNED_WORK = Option(
+    "planned_work",
+    N_("Count planned work"),
+    help=N_("Adds the SAIFI and SAIDI of maintenance, with loads transferred beforehand where ties allow."),
+    type=Type.FLAG,
+    default=False,
+    is_minor=True,
+)
 LOAD_POINT = Option(
     "load_point",
     N_("Load point to explain"),

@@ -19,6 +19,11 @@ FMIK = Quantity("fmik", N_("FMIk"), _PER_YEAR, N_("FI weighted by nameplate kVA"
 TTIK = Quantity("ttik", N_("TTIk"), _HOURS_A_YEAR, N_("TI weighted by nameplate kVA"))
 ENS = Quantity("ens_kwh", N_("ENS"), N_("kWh/yr"), N_("Energy not supplied"))
 ECOST = Quantity("ecost", N_("ECOST"), N_("per year"), N_("Cost of the interruptions to the customers"))
+SAIFI_PLANNED = Quantity("saifi_planned", N_("Planned SAIFI"), _PER_YEAR, N_("Interruptions for maintenance"))
+SAIDI_PLANNED = Quantity(
+    "saidi_planned", N_("Planned SAIDI"), _HOURS_A_YEAR, N_("Time without supply for maintenance")
+)
+INTERRUPTED = Quantity("customers_interrupted", N_("Customers interrupted"), help=N_("However briefly"))
 SYSTEM = (SAIFI, SAIDI, CAIDI, MAIFI, ASAI, ASUI, MAX_RATE, FI, DI, TI, FMIK, TTIK, ENS)
 
 POINT = Quantity("id", N_("Point"), help=N_("The load point's number."))

@@ -48,10 +48,18 @@ class Zones(NamedTuple):
     # By zone: the devices that trip for a fault in it, and any source inside it, as "a" or "a b". Where one
     # is a breaker of ideal loop protection, which has no name, the zone's first element stands in brackets.
     names: dict[int, str]
+    # By zone: the rows of those devices and sources, with NONE for an ideal breaker.
+    tripping: dict[int, list[int]]
 
 
-def find_zones(ids: list[str], supply: Supply, sections: Sections, tie_sides: dict[int, int]) -> Zones:
-    """A device is in the section above it. A tie is at the output of the element that `tie_sides` gives."""
+def tie_sides(tree: CircuitTree) -> dict[int, int]:
+    """By the row of each supplied tie: the row of the element that it hangs from."""
+    ties = [tie for tie in np.flatnonzero(tree.is_of_type(TIE.code)).tolist() if tree.is_supplied(tie)]
+    return {row: tree.routes.reached_from[row] for row in tree.rows[ties].tolist()}
+
+
+def find_zones(ids: list[str], supply: Supply, sections: Sections, side_of_tie: dict[int, int]) -> Zones:
+    """A device is in the section above it. A tie is at the output of the element in `side_of_tie`."""
     upper, lower = sections.devices.upper, sections.devices.lower
     section_above = _dominators(len(sections), upper, lower)
     zone_above = _dominators(len(sections), sections.zone[upper], sections.zone[lower])
@@ -61,19 +69,19 @@ def find_zones(ids: list[str], supply: Supply, sections: Sections, tie_sides: di
         zone_above[sections.zone[at_input]] == sections.zone[at_output]
     )
     section = np.where(supply.is_normal, np.where(is_turned_round, at_output, at_input), NONE)
-    section[list(tie_sides)] = at_output[list(tie_sides.values())]
+    section[list(side_of_tie)] = at_output[list(side_of_tie.values())]
     zone = np.where(section == NONE, NONE, sections.zone[section])
 
     # The elements at which supply enters a zone. A zone may also hold nothing but a tie.
     entries = [
         *np.flatnonzero(supply.is_normal & (supply.is_source | (zone[supply.parent] != zone))).tolist(),
-        *tie_sides,
+        *side_of_tie,
     ]
     tripping, names = _tripping(supply, sections, zone_above), {}
     for number, entry in zip(zone[entries].tolist(), entries, strict=True):
         if number not in names:
             names[number] = _zone_name(ids, tripping[number], entry)
-    return Zones(section, zone, names)
+    return Zones(section, zone, names, tripping)
 
 
 def _zone_name(ids: list[str], tripping: list[int], first: int) -> str:
@@ -151,7 +159,7 @@ class ZonedTree(CircuitTree):
         """In the order of the engine's own arrays."""
         ids = self.data.texts("topology", "id")
         if not self.is_of_type(SOURCE.code).any():
-            return Zones(np.full(len(ids), NONE), np.full(len(ids), NONE), {})
+            return Zones(np.full(len(ids), NONE), np.full(len(ids), NONE), {}, {})
         # Sections depend only on what can be opened, so the switching times may still be missing.
         switching_h = np.where(self.data.is_among("topology", "type", DEVICE_TYPES), 0, np.inf)
         protects = self.data.is_among("topology", "type", PROTECTIVE_TYPES)
@@ -164,6 +172,4 @@ class ZonedTree(CircuitTree):
 
     @cached_property
     def _tie_sides(self) -> dict[int, int]:
-        """By the row of each supplied tie: the row of the element that it hangs from."""
-        ties = [tie for tie in np.flatnonzero(self.is_of_type(TIE.code)).tolist() if self.is_supplied(tie)]
-        return {row: self.routes.reached_from[row] for row in self.rows[ties].tolist()}
+        return tie_sides(self)

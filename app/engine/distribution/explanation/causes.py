@@ -10,8 +10,7 @@ from confia.engine.distribution.circuit import FAULT, RECLOSED
 from confia.engine.distribution.double.overlaps import Outages, overlaps
 from confia.engine.distribution.explanation.routes import second_order_cuts_of
 from confia.engine.distribution.fault.interruptions import effects
-from confia.engine.distribution.fault.restore import Switching
-from confia.engine.distribution.fault.transfer import SwitchingStep
+from confia.engine.distribution.fault.restore import Switching, SwitchingStep
 from confia.engine.distribution.network import Network
 
 # Beyond this many pairs in one group of cuts, an element's partners are listed together.
@@ -42,7 +41,7 @@ def single_causes(network: Network, load: int) -> list[Cause]:
     switching = restoration.switching_for(load, np.where(is_switched, back_h, np.nan))
     each_time = effects(network.operation, np.full(len(back_h), FAULT), back_h)
     felt = np.flatnonzero((back_h > FAULT) & (faults.rate > 0))
-    steps = restoration.switching_steps(felt) if restoration.is_limited else {}
+    steps = restoration.switching_steps(felt[~faults.is_temporary[felt]])
     # The faults of an element that end alike are one cause.
     rates: dict[Cause, Floats] = {}
     for fault in felt[np.lexsort((faults.element[felt], faults.sides.upper[felt]))].tolist():

@@ -38,8 +38,7 @@ def find_faults(circuit: SectionedCircuit) -> Faults:
     """The permanent ones first."""
     supply, components = circuit.supply, circuit.components
     # What only a tie reaches does not fail. A tie itself can, if it touches the normal network.
-    can_fail = supply.is_normal.copy()
-    can_fail[supply.tie[supply.is_normal[supply.touched]]] = True
+    can_fail = supply.is_in_service
     permanent_rate = circuit.weather.mean_rate(components)
     permanent = np.flatnonzero(can_fail & (permanent_rate > 0))
     temporary = np.flatnonzero(can_fail & (components.temporary_rate > 0))

@@ -12,7 +12,6 @@ from typing import NamedTuple
 from confia.engine.arrays import Floats, Ints
 from confia.engine.distribution.fault.faults import Faults
 from confia.engine.distribution.fault.interruptions import Interruptions
-from confia.engine.distribution.fault.transfer import Schedule, SwitchingStep, switching_steps
 from confia.engine.distribution.topology.sectioned import SectionedCircuit
 
 # Told how many faulted sections are done, and how many there are. It may raise an exception to stop the work.
@@ -25,6 +24,12 @@ class Switching(NamedTuple):
     opened: tuple[int, ...]
     # From the live network towards the load.
     closed_ties: tuple[int, ...] = ()
+
+
+class SwitchingStep(NamedTuple):
+    at_h: float
+    element: int
+    closes: bool
 
 
 class LimitKind(IntEnum):
@@ -60,8 +65,8 @@ class Restoration(ABC):
         """Those of every permanent fault, until switching, a tie or the repair ends them."""
 
     @abstractmethod
-    def schedules(self, faults: Ints) -> Iterator[Schedule]:
-        """The transfers after these faults. A fault after which no tie could be closed may have none."""
+    def switching_steps(self, faults: Ints) -> dict[int, tuple[SwitchingStep, ...]]:
+        """By fault, where loads compete for the ties: its switching order."""
 
     @abstractmethod
     def switching_for(self, load: int, back_h: Floats) -> dict[int, Switching]:
@@ -70,10 +75,3 @@ class Restoration(ABC):
     @abstractmethod
     def losses(self) -> dict[Limit, Loss]:
         """What unlimited transfers would save. Limits that cause a loss together share it equally."""
-
-    def switching_steps(self, faults: Ints) -> dict[int, tuple[SwitchingStep, ...]]:
-        """By fault: all the devices that its transfers open and close, in the order of time."""
-        found: dict[int, tuple[SwitchingStep, ...]] = dict.fromkeys(faults.tolist(), ())
-        for schedule in self.schedules(faults):
-            found |= dict.fromkeys(schedule.fault.tolist(), tuple(switching_steps(self._circuit, schedule)))
-        return found

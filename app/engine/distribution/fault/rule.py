@@ -28,8 +28,8 @@ from confia.engine.distribution.fault.restore import (
     Restoration,
     SearchProgress,
     Switching,
+    SwitchingStep,
 )
-from confia.engine.distribution.fault.transfer import Schedule, Step, Transfer, links_on_route, outages_of
 from confia.engine.distribution.topology.islands import FAULTED, LIVE
 from confia.engine.distribution.topology.sectioned import SectionedCircuit
 from confia.engine.graphs.runs import Groups, Runs
@@ -157,40 +157,12 @@ class RuleRestoration(Restoration):
         until_h = np.minimum(backfeeds.until_h, stage.until_h[backfeeds.case])
         return stage.for_each_fault(backfeeds.case, self._columns(backfeeds), since_h, until_h)
 
-    def _backbone_stages(self, among: Ints | None = None) -> Iterator[BackboneStage]:
-        return (
-            each for each in isolate(self._circuit, self._faults, among) if isinstance(each, BackboneStage)
-        )
+    def _backbone_stages(self) -> Iterator[BackboneStage]:
+        return (each for each in isolate(self._circuit, self._faults) if isinstance(each, BackboneStage))
 
-    def schedules(self, faults: Ints) -> Iterator[Schedule]:
-        for fault in faults.reshape(-1, 1):
-            steps: list[Step] = []
-            for stage in self._backbone_stages(fault):
-                (outage,), backfeeds, end_h = outages_of(stage), self._backfeeds(stage), float(stage.end_h[0])
-                times = np.unique(np.append(backfeeds.since_h, outage.since_h))
-                for at_h in times[
-                    (outage.since_h <= times) & (times < min(stage.until_h[0], end_h))
-                ].tolist():
-                    holds = (backfeeds.since_h <= at_h) & (at_h < backfeeds.until_h)
-                    steps.append(Step(at_h, outage, self._transfer(rows_of(backfeeds, holds))))
-            if steps:
-                yield Schedule(fault, end_h, steps)
-
-    def _transfer(self, backfeeds: Backfeeds) -> Transfer:
-        """Where loads of one island name different ties, the first to close is taken."""
-        links, columns = self._circuit.links, self._columns(backfeeds)
-        has_loads = columns.start < columns.stop
-        link = np.full(len(self._circuit.sections), NONE)
-        # An island without loads may still lead to one that has some.
-        useful = np.flatnonzero(has_loads | (backfeeds.name == ANY))
-        for at in useful[np.argsort(-backfeeds.since_h[useful], kind="stable")]:
-            link[backfeeds.start[at] : backfeeds.stop[at]] = backfeeds.link[at]
-        every = Transfer(
-            np.arange(len(link)), link, np.where(link[links.far[link]] == NONE, links.name[link], NONE)
-        )
-        serving = set(backfeeds.link[has_loads].tolist())
-        needed = [each for last in serving for each in links_on_route(self._circuit, every, last)]
-        return rows_of(every, np.isin(link, needed))
+    def switching_steps(self, faults: Ints) -> dict[int, tuple[SwitchingStep, ...]]:
+        """There are none: each load has its own tie here, which no one order could give them all."""
+        return {}
 
     def switching_for(self, load: int, back_h: Floats) -> dict[int, Switching]:
         found: dict[int, Switching] = {}

@@ -1,8 +1,8 @@
 """Restoration within limits: each fault gets a schedule, and the hours that this saves are taken back.
 
 The search serves the loads that name *. With limits of lines or voltage it serves those that name one tie
-too; with capacities alone, those keep the method's rule. Faults that have the same outages in turn, and end
-at the same time, share a schedule.
+too; with capacities alone, those keep the method's rule. Faults in the same place, with the same trip and the
+same repair time, are one incident.
 """
 
 from collections.abc import Iterator
@@ -14,26 +14,27 @@ from confia.engine.arrays import NONE, Floats, Ints, joined_rows
 from confia.engine.distribution.circuit import ANY
 from confia.engine.distribution.fault.faults import Faults
 from confia.engine.distribution.fault.interruptions import Interruptions, effects
-from confia.engine.distribution.fault.isolate import BackboneStage, isolate
-from confia.engine.distribution.fault.restore import Limit, Loss, Restoration, SearchProgress, Switching
-from confia.engine.distribution.fault.rule import RuleRestoration
-from confia.engine.distribution.fault.transfer import (
-    Outage,
-    Schedule,
-    open_devices,
-    outages_of,
-    ties_on_route,
+from confia.engine.distribution.fault.restore import (
+    Limit,
+    Loss,
+    Restoration,
+    SearchProgress,
+    Switching,
+    SwitchingStep,
 )
-from confia.engine.distribution.limited.schedule import Period, Scheduler, SearchedStep, periods
+from confia.engine.distribution.fault.rule import RuleRestoration
+from confia.engine.distribution.limited.bounded import BoundedSearch
+from confia.engine.distribution.limited.loading import Loading
+from confia.engine.distribution.limited.schedule import Period, SearchedStep, periods
+from confia.engine.distribution.switching.incident import Failure, Incident
+from confia.engine.distribution.switching.order import Order, restoring_steps
 from confia.engine.distribution.topology.sectioned import SectionedCircuit
-from confia.engine.graphs.runs import runs_in
+from confia.engine.graphs.runs import runs_in, spans
 
 
-class _History(NamedTuple):
-    """The outages that some faults have in turn, until they are repaired or parted from the backbone."""
-
-    outages: tuple[Outage, ...]
-    end_h: float
+class _Event(NamedTuple):
+    trip: int
+    failure: Failure
 
 
 class _Searched(NamedTuple):
@@ -49,54 +50,57 @@ class _Searched(NamedTuple):
 class LimitedRestoration(Restoration):
     is_limited = True
 
-    @staticmethod
-    def is_needed(circuit: SectionedCircuit) -> bool:
-        capacity = circuit.links.capacity_kva
-        has_limited_tie = bool(((capacity > 0) & (capacity < np.inf)).any())
-        return circuit.limits is not None or (circuit.layout.has_any and has_limited_tie)
-
     def __init__(self, circuit: SectionedCircuit, faults: Faults) -> None:
         super().__init__(circuit, faults)
         self._serves_named = circuit.limits is not None
         # It gives the hours that isolation leaves, and the transfers of the loads that the search does not
         # serve.
         self._rule = RuleRestoration(circuit, faults, serves_named=not self._serves_named, serves_any=False)
-        self._found: list[_Searched] | None = None
+        self._found: dict[_Event, _Searched] | None = None
 
     def prepare(self, progress: SearchProgress) -> None:
         if self._found is not None:
             return
-        scheduler, histories, found = Scheduler(self._circuit), self._histories(), []
-        for done, ((outages, end_h), faults) in enumerate(histories.items()):
-            progress(done, len(histories))
-            if steps := scheduler.best_steps(list(outages), end_h, self._circuit.operation.max_operations):
-                found.append(_Searched(np.array(faults), end_h, steps))
+        faults, search, found = self._faults, BoundedSearch(self._circuit), {}
+        # No tie leads into a lateral.
+        events = self._events(np.flatnonzero(~faults.is_temporary & ~faults.trips.is_lateral(faults.trip)))
+        for done, (event, own_faults) in enumerate(events.items()):
+            progress(done, len(events))
+            incident = self._incident(event)
+            steps, end_h = search.schedule(incident, incident.outages())
+            if steps:
+                found[event] = _Searched(np.array(own_faults), end_h, steps)
         self._found = found
 
     @property
-    def _searched(self) -> list[_Searched]:
+    def _searched(self) -> dict[_Event, _Searched]:
         self.prepare(lambda done, count: None)
-        return self._found or []
+        return self._found or {}
 
-    def _histories(self) -> dict[_History, list[int]]:
-        """With the faults that have each."""
-        of_fault: dict[int, _History] = {}
-        for stage in isolate(self._circuit, self._faults):
-            if isinstance(stage, BackboneStage):
-                outages = outages_of(stage)
-                for fault, case, end_h in zip(
-                    stage.fault.tolist(), stage.case.tolist(), stage.end_h.tolist(), strict=True
-                ):
-                    earlier = of_fault[fault].outages if fault in of_fault else ()
-                    of_fault[fault] = _History((*earlier, outages[case]), end_h)
-        histories: dict[_History, list[int]] = {}
-        for fault, history in of_fault.items():
-            histories.setdefault(history, []).append(fault)
-        return histories
+    def _events(self, fault: Ints) -> dict[_Event, list[int]]:
+        """With those of these faults that are each."""
+        faults, events = self._faults, dict[_Event, list[int]]()
+        repair_h = self._circuit.components.repair_h[faults.element[fault]]
+        columns = (fault, faults.trip[fault], faults.sides.upper[fault], faults.sides.lower[fault], repair_h)
+        for number, trip, *failure in zip(*(column.tolist() for column in columns), strict=True):
+            events.setdefault(_Event(trip, Failure(*failure)), []).append(number)
+        return events
+
+    def _incident(self, event: _Event) -> Incident:
+        _case, start, stop = self._faults.trips.without_supply(np.array([event.trip]))
+        return Incident(self._circuit, [event.failure], spans(start, stop).found)
+
+    def _orders(self, fault: Ints) -> Iterator[tuple[list[int], Order]]:
+        """Each with those of these faults that it is for."""
+        loading = Loading(self._circuit, self._circuit.limits)
+        for event, own_faults in self._events(fault).items():
+            incident = self._incident(event)
+            transfers = self._searched[event].steps if event in self._searched else []
+            yield own_faults, restoring_steps(incident, incident.outages(), transfers, loading)
 
     def interruptions(self) -> Iterator[Interruptions]:
         yield from self._rule.interruptions()
-        for searched in self._searched:
+        for searched in self._searched.values():
             fed = [each for period in searched.periods for each in self._fed_during(period, searched.fault)]
             yield joined_rows(fed).taken_back()
 
@@ -111,31 +115,29 @@ class LimitedRestoration(Restoration):
             since_h, until_h = np.full(len(run), period.since_h), np.full(len(run), period.until_h)
             yield Interruptions(fault, start[run], stop[run], since_h, until_h)
 
-    def schedules(self, faults: Ints) -> Iterator[Schedule]:
-        is_wanted = np.zeros(len(self._faults), dtype=bool)
-        is_wanted[faults] = True
-        for fault, end_h, steps in self._searched:
-            if is_wanted[fault].any():
-                yield Schedule(fault[is_wanted[fault]], end_h, steps)
+    def switching_steps(self, faults: Ints) -> dict[int, tuple[SwitchingStep, ...]]:
+        found: dict[int, tuple[SwitchingStep, ...]] = {}
+        for own_faults, order in self._orders(faults):
+            switches = order.board.switches
+            steps = (
+                SwitchingStep(each.at_h, switches[each.switch].element, each.closes) for each in order.steps
+            )
+            found |= dict.fromkeys(own_faults, tuple(step for step in steps if step.element != NONE))
+        return found
 
     def switching_for(self, load: int, back_h: Floats) -> dict[int, Switching]:
         circuit, found = self._circuit, self._rule.switching_for(load, back_h)
         if not self._serves_named and circuit.layout.tie[load] != ANY:
             return found
         section = circuit.sections.at_output[circuit.loads.element[load]]
-        for searched in self._searched:
-            for step in searched.steps:
-                back_now = searched.fault[back_h[searched.fault] == step.at_h].tolist()
-                if back_now and (link := step.transfer.link_at(section)) != NONE:
-                    opened = tuple(sorted(open_devices(circuit, step, round_link=link)))
-                    found |= dict.fromkeys(
-                        back_now, Switching(opened, tuple(ties_on_route(circuit, step, link)))
-                    )
+        for own_faults, order in self._orders(np.flatnonzero(~np.isnan(back_h))):
+            if switching := _transfer_of(order, int(order.board.block_of(section)), back_h[own_faults[0]]):
+                found |= dict.fromkeys(own_faults, switching)
         return found
 
     def losses(self) -> dict[Limit, Loss]:
         found = self._rule.losses()
-        for searched in self._searched:
+        for searched in self._searched.values():
             rate = self._faults.rate[searched.fault].sum()
             every_limit = {
                 limit for step in searched.steps if step.shortfall for limit in step.shortfall.limits
@@ -155,3 +157,15 @@ class LimitedRestoration(Restoration):
                         so_far.energy_kwh + hours / len(limits) * step.shortfall.kw,
                     )
         return found
+
+
+def _transfer_of(order: Order, block: int, at_h: float) -> Switching | None:
+    """The ties that feed a block at this time, if any do, and the devices round all that they feed."""
+    board, closed = order.board, order.states[sum(step.at_h <= at_h for step in order.steps)]
+    routes = board.routes(closed)
+    if block not in routes or not (ties := board.ties_to(block, routes)):
+        return None
+    fed_alike = (other for other in routes if board.ties_to(other, routes) == ties)
+    around = {number for other in fed_alike for number in board.switches_at[other]}
+    opened = {board.switches[number].element for number in (around & board.normally_closed) - closed}
+    return Switching(tuple(sorted(opened - {NONE})), tuple(board.switches[tie].element for tie in ties[::-1]))

@@ -45,6 +45,19 @@ class SectionedCircuit:
         return find_links(self.supply, self.sections, self.components, named)
 
     @cached_property
+    def has_limits(self) -> bool:
+        """Whether transfers must be searched for: the loads compete for ties, lines or voltage."""
+        capacity = self.links.capacity_kva
+        has_limited_tie = bool(((capacity > 0) & (capacity < np.inf)).any())
+        return self.limits is not None or (self.layout.has_any and has_limited_tie)
+
+    @cached_property
+    def ends_of_tie(self) -> dict[int, tuple[int, int]]:
+        """By tie: the elements that it touches, with NONE for an outside supply."""
+        tie, one, other = (column.tolist() for column in self.supply.tie_ends())
+        return dict(zip(tie, zip(one, other, strict=True), strict=True))
+
+    @cached_property
     def load_kva(self) -> Floats:
         """By load: what it weighs against the capacity of a tie."""
         return self.loads.mean_kva * self.operation.load_scale

@@ -53,6 +53,13 @@ class Supply:
         return self.parent > NONE
 
     @property
+    def is_in_service(self) -> Flags:
+        """Whether each element is in the normal network, or is a tie that touches it."""
+        found = self.is_normal
+        found[self.tie[found[self.touched]]] = True
+        return found
+
+    @property
     def is_source(self) -> Flags:
         is_own_parent: Flags = self.parent == np.arange(len(self.parent))
         return is_own_parent

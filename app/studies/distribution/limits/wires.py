@@ -20,7 +20,7 @@ def asks_for_flows(options: Options) -> bool:
     return bool(options.get("check_lines")) or options.get("min_voltage_pu") is not None
 
 
-def _voltages(data: CheckedCase, supply: Supply) -> Floats:
+def feeder_kv(data: CheckedCase, supply: Supply) -> Floats:
     """By element: the kV of the nearest head above it that has one; else NaN."""
     rows, kv = data.rows_by("topology", "id"), np.full(data.count("topology"), np.nan)
     kv[[rows[head] for head in data.texts("feeders", "id")]] = data.numbers("feeders", "kv")
@@ -37,7 +37,7 @@ def line_limits(data: CheckedCase, supply: Supply, loads: Loads, options: Option
     cells, rows = data.texts("lines", "conductor"), data.rows_by("topology", "id")
     line = np.array([rows[name] for name in data.texts("lines", "id")], dtype=np.intp)
     wire = np.fromiter(map(data.rows_by("conductors", "name").get, cells, repeat(NONE)), np.intp)
-    kv, is_known = _voltages(data, supply)[line], (wire != NONE) & supply.is_normal[line]
+    kv, is_known = feeder_kv(data, supply)[line], (wire != NONE) & supply.is_normal[line]
     unknown = message("This conductor is not in the table of conductors. Add it there, or empty this cell.")
     problems = [
         data.problem("lines", row, "conductor", unknown)

@@ -1,0 +1,66 @@
+"""From one state to another without interrupting any load that has supply in both: make before break.
+
+A switch is closed only from a block that already has its final route. If the other side has supply too, two
+supplies are in parallel, and the next step opens the old one.
+"""
+
+from collections.abc import Iterator, Set
+
+from confia.engine.distribution.switching.restoring import LoadCheck
+from confia.engine.distribution.switching.switchboard import LIVE, Routes, Step, Switchboard
+
+
+def changeover(
+    board: Switchboard, check: LoadCheck, start: Set[int], goal: Set[int], at_h: float
+) -> list[Step]:
+    """`start` and `goal` are the switches that are closed."""
+    closed, steps = set(start), list[Step]()
+    supplied = [block for block in board.routes(goal) if board.has_loads[block]]
+    while True:
+        routes = board.routes(closed)
+        in_use = {number for block in supplied if block in routes for number in board.route_to(block, routes)}
+        moves = [Step(at_h, number, closes=False) for number in sorted(closed - goal - in_use)]
+        if not moves and closed != goal:
+            moves = _first_within_limits(board, check, closed, _closings(board, closed, goal, routes, at_h))
+        if not moves:
+            return steps
+        steps += moves
+        closed ^= {step.switch for step in moves}
+
+
+def _closings(
+    board: Switchboard, closed: Set[int], goal: Set[int], routes: Routes, at_h: float
+) -> Iterator[list[Step]]:
+    """Each closing that could come next, with the opening that must follow it.
+
+    Those onto a dead block come first. Then come the loads furthest from their present supply, which would
+    otherwise be carried along with the nearer ones.
+    """
+    settled, nearness = board.routes(closed & goal), {block: -at for at, block in enumerate(routes)}
+    onward = [
+        (number, board.switches[number].beyond(block))
+        for number in sorted(goal - closed)
+        for block in (board.switches[number].one, board.switches[number].other)
+        if block in settled
+    ]
+    for number, block in sorted(onward, key=lambda each: nearness.get(each[1], -len(routes))):
+        route = board.route_to(block if block in routes else LIVE, routes)
+        old_supply = [each for each in route if each not in goal]
+        if old_supply:
+            yield [Step(at_h, number, closes=True, is_parallel=True), Step(at_h, old_supply[0], closes=False)]
+        else:
+            yield [Step(at_h, number, closes=True)]
+
+
+def _first_within_limits(
+    board: Switchboard, check: LoadCheck, closed: Set[int], choices: Iterator[list[Step]]
+) -> list[Step]:
+    """Or the first of all, if none is."""
+    listed = []
+    for moves in choices:
+        if not board.incident.circuit.has_limits or check.is_within_limits(
+            board.state(closed ^ {s.switch for s in moves})
+        ):
+            return moves
+        listed.append(moves)
+    return listed[0]

@@ -1,0 +1,1 @@
+"""One outage: who is out, and what to switch."""
