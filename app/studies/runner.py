@@ -61,7 +61,11 @@ def calculate(
     data: CheckedCase, analysis: Analysis, options: Options, progress: Progress = unwatched
 ) -> Result:
     require_sound(data, analysis)
-    result = analysis.calculate(data, options, progress)
+    return completed(analysis.calculate(data, options, progress), data, analysis, options)
+
+
+def completed(result: Result, data: CheckedCase, analysis: Analysis, options: Options) -> Result:
+    """With what every result tells: its options, and the notes and warnings of its case."""
     unrecorded = {option.key for option in analysis.options if not option.recorded}
     result.kind, result.analysis = data.case.kind, analysis.key
     # An analysis may report what it chose for an option that was left open.

@@ -21,6 +21,7 @@ from confia.screens.editing.typing_aids import suggestions
 from confia.screens.frame.screen import Command
 from confia.screens.widgets.question import Question, starting_with
 from confia.storage.formats.tables.pasted import read_values
+from confia.studies.presentation.wording import show_number
 
 
 def circuit_commands(site: Site) -> list[Command]:
@@ -189,8 +190,14 @@ async def _move_open_point(site: Site, rest: str) -> None:
 
     def move(switch: str) -> None:
         with site.opened.editing() as editor:
-            open_point.move_open_point(editor, tie, switch)
-        site.done(switch)
+            moved = open_point.move_open_point(editor, tie, switch)
+        notice = _(
+            "{step}. Moved to the other supply: {customers:.0f} customers and {kva} kVA.",
+            step=editor.last_step.label,
+            customers=moved.customers,
+            kva=show_number(moved.kva),
+        )
+        site.done(switch, notice)
 
     suggest = partial(starting_with, names=switches)
     await answers.line(_("Open the switch"), move, offered=switches[0], suggest=suggest, aim=site.aim)

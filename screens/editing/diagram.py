@@ -2,14 +2,13 @@
 
 from rich.text import Text
 
-from confia.locale import _
 from confia.model.editing.steps import Step
 from confia.screens.editing.circuit_commands import circuit_commands
 from confia.screens.editing.history_commands import history_commands
 from confia.screens.editing.open_case import OpenCase
 from confia.screens.editing.site import Site
 from confia.screens.editing.status import case_status
-from confia.screens.frame.screen import Command
+from confia.screens.frame.screen import Command, ElementCommands
 from confia.screens.reading.diagram import Diagram
 from confia.studies.presentation.outage_levels import OutageLevels
 from confia.studies.results import Result
@@ -20,8 +19,10 @@ class EditableDiagram(Diagram):
 
     picks = True
 
-    def __init__(self, opened: OpenCase, result: Result | None, element: str = "") -> None:
-        super().__init__(opened.case, result)
+    def __init__(
+        self, opened: OpenCase, result: Result | None, element_commands: ElementCommands, element: str = ""
+    ) -> None:
+        super().__init__(opened.case, result, element_commands)
         self._opened, self._stamp, self._is_live = opened, opened.stamp, result is None
         self._site = Site(opened, self, lambda: self._node.id, self._follow)
         self.show(element)
@@ -56,15 +57,11 @@ class EditableDiagram(Diagram):
         return [*super().body(width, height - 1), case_status(self._opened, Text(), width)]
 
     def commands(self) -> list[Command]:
-        return [*circuit_commands(self._site), *history_commands(self._opened, self, self._show_step)]
-
-    def footer_keys(self) -> list[tuple[str, str]]:
-        return [*super().footer_keys(), *((c.letter, _(c.label)) for c in self.commands() if c.label)]
+        history = history_commands(self._opened, self, self._show_step)
+        return [*super().commands(), *circuit_commands(self._site), *history]
 
     def press(self, key: str) -> None:
-        if command := next(
-            (c for c in self.commands() if key.upper() == c.letter or key == c.shortcut), None
-        ):
+        if command := self.command_for(key):
             self.perform(command)
             if self.stack.top is self:
                 self.shown()

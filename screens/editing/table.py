@@ -20,9 +20,11 @@ from confia.screens.editing.table_view import TableView
 from confia.screens.editing.typing_aids import row_completions, row_hint, table_help
 from confia.screens.frame.screen import Command, Topic
 from confia.screens.widgets.question import confirm
+from confia.studies.presentation.geography import has_map
 
 # The other commands are in the help.
-_IN_FOOTER, _ALSO_IN_TOPOLOGY, _IN_FOOTER_WHILE_ADDING = "VCNETUGBPDR", "AIS", "TCEU"
+_IN_FOOTER = (*"VCNETUGBPDR", "F4", "F6", "F7")
+_ALSO_IN_TOPOLOGY, _IN_FOOTER_WHILE_ADDING = tuple("AIS"), tuple("TCEU")
 
 
 class Mode(Enum):
@@ -101,7 +103,9 @@ class TableScreen(TableView):
         return row_hint(self.opened, self.spec, self.text)
 
     def commands(self) -> list[Command]:
-        if (key := (self.mode, self.opened.borrows(self.spec))) != self._declared[0]:
+        if (key := (self.mode, self.opened.borrows(self.spec), has_map(self.opened.case))) != self._declared[
+            0
+        ]:
             end = Command(
                 "T", N_("end"), N_("End the new rows, or leave the table."), lambda rest: self._end()
             )

@@ -92,7 +92,7 @@ class TableView(GridScreen[None]):
             element = sheet.id_at(aimed[0]) if len(aimed) == 1 else sheet.element
             lines = self._side.beside(lines, self.grid.drawn_width, width, element)
         return [
-            self.tab_line([_(spec.label) for spec in specs], specs.index(self.spec), width),
+            self.tabs.line([_(spec.label) for spec in specs], specs.index(self.spec), width),
             *lines,
             *below,
         ]

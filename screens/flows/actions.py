@@ -12,6 +12,7 @@ from confia.model.generation.tables import GENERATION
 from confia.screens.flows.editing import build, case_menu, general_indco, mend, modify
 from confia.screens.flows.files import export_case, import_case
 from confia.screens.flows.organising import organise
+from confia.screens.flows.outage import choose_outage
 from confia.screens.flows.running import analyses_menu, run_case
 from confia.screens.flows.session import Session
 from confia.screens.flows.studies import compare_studies, view_study
@@ -76,6 +77,7 @@ ACTIONS: dict[str, Callable[[Session], Flow]] = {
     "M": partial(modify, kind=DISTRIBUTION),
     "R": partial(_run, kind=DISTRIBUTION),
     "I": general_indco,
+    "Q": choose_outage,
     "A": partial(_analyses, kind=DISTRIBUTION),
     "G": partial(_kind_menu, kind=GENERATION),
     "T": partial(_kind_menu, kind=COMPOSITE),

@@ -7,7 +7,7 @@ from functools import partial
 from confia.locale import N_, _
 from confia.model.case import Case, Kind
 from confia.model.distribution.tables import DISTRIBUTION, INDCO, TOPOLOGY
-from confia.model.problems import Problem
+from confia.model.problems import ConfiaError, Problem
 from confia.model.tables import TableSpec
 from confia.screens.editing.cell_commands import cell_commands
 from confia.screens.editing.circuit_commands import circuit_commands
@@ -20,16 +20,22 @@ from confia.screens.editing.selection_commands import selection_commands
 from confia.screens.editing.table import Mode, Place, TableScreen
 from confia.screens.flows.files import import_table
 from confia.screens.flows.naming import new_name, unused_name
+from confia.screens.flows.outage import element_commands
 from confia.screens.flows.running import analyses_menu, run_case
 from confia.screens.flows.session import Session
-from confia.screens.frame.screen import Back, Command, Flow, Topic
+from confia.screens.frame.screen import Back, Command, ElementCommands, Flow, Topic
+from confia.screens.reading.map import Map
 from confia.screens.widgets.menu import NUMBERING, Entry, Menu
 from confia.screens.widgets.picker import Item, Picker
 from confia.screens.widgets.question import confirm
 from confia.screens.widgets.working import waiting
+from confia.studies import runner
+from confia.studies.presentation.geography import has_map
+from confia.studies.results import Result, Study
 
 _PROBLEMS = N_("List what is missing or wrong, and go to it.")
 _DIAGRAM = N_("See the feeder as a one-line diagram.")
+_MAP = N_("See the network on a map.")
 _RUN = N_("Calculate this case now.")
 
 
@@ -101,6 +107,8 @@ async def case_menu(session: Session, opened: OpenCase) -> None:
             found.append(
                 Entry("D", _("Diagram"), _(_DIAGRAM), partial(_from_menu, session, opened, _diagram))
             )
+        if has_map(opened.case):
+            found.append(Entry("V", _("Map"), _(_MAP), partial(_map, session, opened)))
         found.append(Entry("R", _("Run"), _(_RUN), partial(_from_menu, session, opened, _run)))
         about = _("Sweeps, and the other studies of this kind.")
         analyses = partial(analyses_menu, schema, opened.case.name, partial(_analyse, session, opened))
@@ -165,9 +173,29 @@ async def _problems(session: Session, opened: OpenCase) -> Problem | None:
 
 async def _diagram(session: Session, opened: OpenCase, element: str = "") -> Place:
     diagram = await waiting(
-        _("Drawing"), lambda: EditableDiagram(opened, session.result_for(opened), element)
+        _("Drawing"),
+        lambda: EditableDiagram(
+            opened, session.result_for(opened), _element_commands(session, opened), element
+        ),
     )
     return Place(TOPOLOGY, (await diagram).row)
+
+
+async def _map(session: Session, opened: OpenCase, element: str = "") -> None:
+    """Coloured by the indices as they stand, or by feeder if the circuit has errors."""
+
+    def draw() -> Map:
+        case, result = opened.case.completed(opened.general), Result()
+        with suppress(ConfiaError):
+            result = session.result_for(opened) or runner.run(case, {})
+        study = Study(name=case.name, case=case, result=result)
+        return Map(study, _element_commands(session, opened), element=element)
+
+    await (await waiting(_("Drawing"), draw))
+
+
+def _element_commands(session: Session, opened: OpenCase) -> ElementCommands:
+    return partial(element_commands, session, lambda: opened.case, {})
 
 
 async def _run(session: Session, opened: OpenCase) -> Problem | None:
@@ -193,6 +221,7 @@ def _commands(session: Session, screen: TableScreen) -> list[Command]:
     commands = [*cell_commands(screen), *history_commands(screen.opened, screen, screen.show_step)]
     if screen.sheet.holds_elements:
         commands += [*circuit_commands(screen.site), *selection_commands(screen)]
+        commands += _element_commands(session, screen.opened)(lambda: screen.sheet.element)
     commands += [*indco_commands(screen), *screen.browsing_commands()]
     if not screen.opened.is_general:
         errand = partial(partial, _from_table, session, screen)
@@ -200,6 +229,9 @@ def _commands(session: Session, screen: TableScreen) -> list[Command]:
         if screen.opened.case.schema is DISTRIBUTION:
             draw = errand(lambda session, opened: _diagram(session, opened, screen.sheet.element))
             commands.append(Command("D", N_("diagram"), _DIAGRAM, draw))
+        if has_map(screen.opened.case):
+            show = partial(_map, session, screen.opened)
+            commands.append(Command("", N_("map"), _MAP, lambda rest: show(screen.sheet.element), "f7"))
         commands.append(Command("R", N_("run"), _RUN, errand(_run), "f5"))
     load = N_("Replace this table with the rows of a file.")
     return [*commands, Command("F", N_("from file"), load, lambda rest: import_table(screen))]

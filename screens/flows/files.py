@@ -22,6 +22,7 @@ from confia.storage.formats import IMPORT_OPTIONS, options_for, read_table
 from confia.storage.library import export, is_path, is_taken
 from confia.storage.profiles import Profiles
 from confia.storage.reports import check_suffix, write_report
+from confia.storage.reports.switching_sheet import is_outage
 from confia.storage.workspace.database import clean_name
 from confia.studies.options import Options
 from confia.studies.results import Study
@@ -157,5 +158,10 @@ async def export_report(session: Session, study: Study) -> None:
     about = [
         _("The ending chooses the form: .html to read or print, .txt, .csv, .xlsx, or .geojson for a GIS.")
     ]
+    if is_outage(study):
+        about = [
+            _("A name that ends in .html gives the switching sheet. Open it in a browser to print it."),
+            _("One that ends in .csv or .xlsx gives the load points to notify."),
+        ]
     question = path_question(_("Path"), report_path, _("Report"), about, file_name(study.name, ".html"))
     await _write(session, question, partial(write_report, study))

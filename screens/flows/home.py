@@ -24,6 +24,10 @@ _OPTIONS = {
         N_("Modify the component indices, INDCO"),
         N_("The general table, used by circuits without their own."),
     ),
+    "Q": (
+        N_("An outage: who is out, what to switch"),
+        N_("The switching order for a fault, a tripped device or planned work."),
+    ),
     "A": (
         N_("More analyses of a circuit"),
         N_("Where to put devices, the risk of a bad year, rates from records."),

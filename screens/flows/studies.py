@@ -11,11 +11,12 @@ from confia.model.problems import ConfiaError
 from confia.model.validation import CheckedCase
 from confia.screens.flows.files import export_report
 from confia.screens.flows.naming import new_name, pick_study, study_items, unused_name
+from confia.screens.flows.outage import element_commands
 from confia.screens.flows.session import Session
 from confia.screens.frame.screen import Back, Command, Flow
 from confia.screens.reading.diagram import Diagram
 from confia.screens.reading.map import Map
-from confia.screens.reading.results import Results
+from confia.screens.reading.results import Circuit, Results
 from confia.screens.widgets.picker import Item, Picker
 from confia.screens.widgets.question import confirm
 from confia.screens.widgets.working import waiting, working
@@ -47,18 +48,20 @@ async def read_study(session: Session, study: Study) -> None:
             lambda rest: export_report(session, study),
         )
     ]
-    explain = None
+    explain, circuit = None, _circuit_of(session, study)
     if case:
         tables += [*([option_table(result)] if result.options else []), *input_tables(case)]
-        explain = partial(_explain, study, case) if any(table.explained for table in tables) else None
+        explain = (
+            partial(_explain, study, case, circuit) if any(table.explained for table in tables) else None
+        )
         help_ = N_("Compare this study with another.")
         commands.append(Command("C", N_("compare"), help_, lambda rest: compare_studies(session, study)))
-    if case and case.schema is DISTRIBUTION:
+    if circuit:
         help_ = N_("See the feeder, coloured by outage time.")
-        commands.append(Command("D", N_("diagram"), help_, partial(_diagram, study, explain)))
-    if has_map(case):
+        commands.append(Command("D", N_("diagram"), help_, partial(_diagram, study, circuit, explain)))
+    if circuit and has_map(case):
         help_ = N_("See the network on a map, coloured by result.")
-        commands.append(Command("M", N_("map"), help_, partial(_map, study, explain)))
+        commands.append(Command("M", N_("map"), help_, partial(_map, study, circuit, explain)))
     if case and result.proposal:
         save, apply = (
             N_("Keep the proposal as an alternative case."),
@@ -69,23 +72,32 @@ async def read_study(session: Session, study: Study) -> None:
             Command("A", N_("apply"), apply, partial(_apply_proposal, session, study, case)),
         ]
     with suppress(Back):
-        await Results(study.name, result, tables, commands, explain)
+        await Results(study.name, result, tables, commands, explain, circuit)
 
 
-async def _explain(study: Study, case: Case, name: str) -> None:
+def _circuit_of(session: Session, study: Study) -> Circuit | None:
+    """As proposed. Its outages keep the limits of the study."""
+    if not study.case or study.case.schema is not DISTRIBUTION:
+        return None
+    case = study.as_proposed()[0] if study.result.proposal else study.case
+    commands = partial(element_commands, session, lambda: case, study.result.options)
+    return Circuit(set(case.cells("topology", "id")), commands)
+
+
+async def _explain(study: Study, case: Case, circuit: Circuit | None, name: str) -> None:
     explain = method_of(case.kind).explain
     assert explain is not None
     tables = await working(name, lambda progress: explain(CheckedCase(case), study.result.options, name))
-    await Results(name, None, tables, [])
+    await Results(name, None, tables, [], circuit=circuit)
 
 
-async def _diagram(study: Study, explain: Callable[[str], Flow] | None, rest: str) -> None:
+async def _diagram(study: Study, circuit: Circuit, explain: Callable[[str], Flow] | None, rest: str) -> None:
     case, added = study.as_proposed()
-    await (await waiting(_("Drawing"), lambda: Diagram(case, study.result, explain, added)))
+    await (await waiting(_("Drawing"), lambda: Diagram(case, study.result, circuit.commands, explain, added)))
 
 
-async def _map(study: Study, explain: Callable[[str], Flow] | None, rest: str) -> None:
-    await (await waiting(_("Drawing"), lambda: Map(study, explain)))
+async def _map(study: Study, circuit: Circuit, explain: Callable[[str], Flow] | None, rest: str) -> None:
+    await (await waiting(_("Drawing"), lambda: Map(study, circuit.commands, explain)))
 
 
 async def compare_studies(session: Session, current: Study | None = None, kind: str | None = None) -> None:

@@ -27,7 +27,7 @@ class Back(Exception):
 
 @dataclass(frozen=True)
 class Command:
-    """A letter for the input line. One list feeds the dispatch, the footer and the help."""
+    """A letter for the input line, or a key alone. One list feeds the dispatch, the footer and the help."""
 
     letter: str
     label: str
@@ -39,6 +39,15 @@ class Command:
     # Whether anything may follow the letter, and what the first word of that points at.
     takes_values: bool = False
     aim: Aim | None = None
+
+    @property
+    def key(self) -> str:
+        """As the footer and the help name it."""
+        return _("Space") if self.letter == " " else self.letter or self.shortcut.upper()
+
+
+# The commands that work on an element of a circuit, given how to ask for the one under the cursor.
+ElementCommands = Callable[[Callable[[], str]], list[Command]]
 
 
 class ScreenStack(Protocol):
@@ -107,7 +116,7 @@ class Screen(Generic[T]):
         return []
 
     def footer_keys(self) -> list[tuple[str, str]]:
-        return [(command.letter, _(command.label)) for command in self.commands() if command.label]
+        return [(command.key, _(command.label)) for command in self.commands() if command.label]
 
     def help(self) -> list[Topic]:
         return []
@@ -152,6 +161,10 @@ class Screen(Generic[T]):
         letter, _space, rest = (line[:1], "", line[1:]) if line[:1] in "/*" else line.partition(" ")
         commands = self.commands() if letter else ()
         return next(((c, rest.strip()) for c in commands if c.letter == letter.upper()), None)
+
+    def command_for(self, key: str) -> Command | None:
+        """On a screen without an input line, where a letter acts at once."""
+        return next((c for c in self.commands() if key.upper() == c.letter or key == c.shortcut), None)
 
     def perform(self, command: Command, rest: str = "") -> None:
         if flow := command.action(rest):

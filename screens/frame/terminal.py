@@ -36,7 +36,7 @@ from confia.studies.presentation.wording import visible
 _SCREEN_KEYS = (
     *("up", "down", "pageup", "pagedown", "c-home", "c-end", "s-tab"),
     *("s-up", "s-down", "s-pageup", "s-pagedown", "s-home", "s-end"),
-    *("f2", "f3", "f5", "c-z", "c-y", "c-p", "c-n"),
+    *("f2", "f3", "f4", "f5", "f6", "f7", "c-z", "c-y", "c-p", "c-n"),
 )
 _UNUSED_KEYS = ("c-r", "c-s", "c-q", "c-x", "c-@", "c-]", "c-_", "s-left", "s-right")
 # These move within the input line when there is something in it.

@@ -8,11 +8,10 @@ from confia.locale import _, message
 from confia.model.case import Case
 from confia.model.distribution.circuit_tree import Node
 from confia.model.distribution.element_types import ELEMENT_TYPES, TRANSFORMER
-from confia.model.distribution.tables import SIZE_COLUMNS
 from confia.model.problems import ConfiaError
-from confia.screens.frame.screen import Flow, Screen, Topic
+from confia.screens.frame.screen import Command, ElementCommands, Flow, Screen, Topic
 from confia.screens.plotting import bar
-from confia.screens.reading.diagram_lines import LEVEL_STYLES, DiagramLines, Size
+from confia.screens.reading.diagram_lines import LEVEL_STYLES, DiagramLines, sizes_of
 from confia.screens.widgets.question import Question, starting_with
 from confia.screens.widgets.scrolling import Cursor
 from confia.studies.distribution.zones import ZonedTree
@@ -32,10 +31,11 @@ class Diagram(Screen[Node]):
         self,
         case: Case,
         result: Result | None,
+        element_commands: ElementCommands,
         explain: Callable[[str], Flow] | None = None,
         added: Set[str] = frozenset(),
     ) -> None:
-        self._added = added
+        self._added, self._element_commands = added, element_commands(lambda: self._node.id)
         self.title, self._explain, self._cursor = _("Diagram"), explain, Cursor()
         self._draw(case, OutageLevels.of(result), result.options if result else {})
 
@@ -46,11 +46,7 @@ class Diagram(Screen[Node]):
         self._levels, self._view = levels, DiagramLines(self._tree, levels)
         # Asked for now, so that no key waits for them.
         self._zones = self._tree.zones
-        self._sizes = {
-            name: Size(text, column.unit)
-            for table, column in SIZE_COLUMNS.items()
-            for name, text in zip(case.cells(table, "id"), case.cells(table, column.key), strict=True)
-        }
+        self._sizes = sizes_of(case)
 
     @property
     def _node(self) -> Node:
@@ -103,8 +99,11 @@ class Diagram(Screen[Node]):
         zone.truncate(11, overflow="ellipsis", pad=True)
         return zone
 
+    def commands(self) -> list[Command]:
+        return self._element_commands
+
     def footer_keys(self) -> list[tuple[str, str]]:
-        keys = [("←→", _("fold, unfold")), ("+ -", _("all")), ("B", _("find"))]
+        keys = [("←→", _("fold, unfold")), ("+ -", _("all")), ("B", _("find")), *super().footer_keys()]
         if self.picks:
             return [(_("Return"), _("go to its row")), *keys]
         return [(_("Return"), _("faults")), *keys] if self._explain else keys
@@ -136,6 +135,8 @@ class Diagram(Screen[Node]):
             self._cursor.at = view.reveal(element, alone=False)
         elif key.upper() in ("B", "/"):
             self.stack.start(self._find())
+        else:
+            super().press(key)
 
     def click(self, x: int, y: int) -> None:
         before = self._cursor.at

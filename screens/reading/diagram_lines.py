@@ -6,9 +6,11 @@ from typing import NamedTuple
 from rich.text import Text
 
 from confia.locale import _
+from confia.model.case import Case
 from confia.model.distribution.circuit_tree import CircuitTree
 from confia.model.distribution.connections import NO_ELEMENT
 from confia.model.distribution.element_types import SOURCE, TIE, TRANSFORMER
+from confia.model.distribution.tables import SIZE_COLUMNS
 from confia.model.fields import LARGEST_NUMBER, show_written, to_number
 from confia.studies.presentation.outage_levels import OutageLevels
 from confia.studies.presentation.wording import show_number, visible
@@ -29,6 +31,14 @@ class Size(NamedTuple):
 
     text: str
     unit: str
+
+
+def sizes_of(case: Case) -> dict[str, Size]:
+    return {
+        name: Size(text, column.unit)
+        for table, column in SIZE_COLUMNS.items()
+        for name, text in zip(case.cells(table, "id"), case.cells(table, column.key), strict=True)
+    }
 
 
 class DiagramLines:

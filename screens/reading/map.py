@@ -9,13 +9,13 @@ from confia.engine.arrays import Floats
 from confia.locale import _, message
 from confia.model.distribution.element_types import ELEMENT_TYPES, SOURCE, TIE, TRANSFORMER
 from confia.model.problems import ConfiaError
-from confia.screens.frame.screen import Flow, Screen, Topic
+from confia.screens.frame.screen import Command, ElementCommands, Flow, Screen, Topic
 from confia.screens.reading import braille
+from confia.screens.reading.map_canvas import MapCanvas, MapMark
 from confia.screens.widgets.question import Question, starting_with
 from confia.studies.presentation.colourings import colourings
 from confia.studies.presentation.element_values import CUSTOMERS, HOURS, RATE, ElementValues
 from confia.studies.presentation.geography import geography_of
-from confia.studies.presentation.ground import round_length
 from confia.studies.presentation.wording import show_number, visible
 from confia.studies.results import Study
 
@@ -28,7 +28,7 @@ _MARKED = (
     *(each for each in ELEMENT_TYPES if each.clears_faults and not each.is_fuse),
     SOURCE,
 )
-_CELLS_A_SYMBOL, _CLOSEST = 50, 4096
+_CELLS_A_SYMBOL = 50
 _RAMP = ("blue", "cyan", "green", "yellow", "red")
 _DISTINCT = ("cyan", "yellow", "green", "red", "magenta", "blue", "bright_green", "bright_magenta")
 _MOVES = {"left": (-1, 0), "right": (1, 0), "up": (0, 1), "down": (0, -1)}
@@ -37,39 +37,27 @@ _MOVES = {"left": (-1, 0), "right": (1, 0), "up": (0, 1), "down": (0, -1)}
 class Map(Screen[None]):
     """The cursor is on an element. Return starts `explain` for a load point."""
 
-    def __init__(self, study: Study, explain: Callable[[str], Flow] | None = None) -> None:
+    def __init__(
+        self,
+        study: Study,
+        element_commands: ElementCommands,
+        explain: Callable[[str], Flow] | None = None,
+        element: str = "",
+    ) -> None:
         self.title, self._explain = _("Map"), explain
         elements = self._elements = ElementValues(study)
         if (geography := geography_of(elements)) is None:
             raise ConfiaError(message("No element has coordinates, so there is no map."))
-        self._geography, self._colourings = geography, colourings(elements)
-        self._is_placed = geography.counts > 0
-        self._places = geography.plane[geography.outputs]
+        self._remarks, self._colourings = geography.remarks, colourings(elements)
+        self._canvas, is_placed = MapCanvas(elements, geography), geography.counts > 0
+        self._element_commands = element_commands(lambda: elements.ids[self._cursor])
         by_type = {type_: elements.of_type(type_.code) for type_ in _MARKED}
-        self._by_type = {type_: found[self._is_placed[found]] for type_, found in by_type.items()}
-        self._cursor = [*elements.worst_served(self._by_type[TRANSFORMER]), int(self._is_placed.argmax())][0]
+        self._by_type = {type_: found[is_placed[found]] for type_, found in by_type.items()}
+        self._cursor = [*elements.worst_served(self._by_type[TRANSFORMER]), int(is_placed.argmax())][0]
+        if element in elements.tree and is_placed[elements.tree.number_of(element)]:
+            self._cursor = elements.tree.number_of(element)
         # Where the cursor may rest. Of those on one spot, it takes the load point.
         self._stops = np.concatenate([self._by_type[type_] for type_ in (TRANSFORMER, *_MARKED)])
-        self._size = np.array([78, 18]) * braille.DOTS
-        self._show_all()
-
-    def _show_all(self) -> None:
-        low, high = self._geography.frame
-        self._centre, self._zoom = (low + high) / 2, 1
-
-    @property
-    def _dot(self) -> float:
-        """The side of a dot, in the units of the plane."""
-        low, high = self._geography.frame
-        return float(((high - low) / self._size).max()) / self._zoom
-
-    def _in_dots(self, points: Floats) -> Floats:
-        dots: Floats = (points - self._centre) / (self._dot, -self._dot) + self._size / 2
-        return dots
-
-    def _place(self, element: int) -> Floats:
-        is_line = self._elements.tree.types[element].is_line
-        return self._geography.middle(element) if is_line else self._places[element]
 
     def _styles(self) -> list[str]:
         """By level; the last is for -1."""
@@ -81,41 +69,26 @@ class Map(Screen[None]):
     def body(self, width: int, height: int) -> list[Text]:
         colouring, styles = self._colourings[0], self._styles()
         keys = [Text(f"■ {label}", style) for label, style in zip(colouring.labels(), styles, strict=False)]
-        columns, rows = max(1, width), max(1, height - 3)
-        self._size = np.array([columns, rows]) * braille.DOTS
-        (firsts, owners), levels = self._geography.segments, colouring.levels()
-        dots = self._in_dots(self._geography.plane)
-        cells, highest = braille.drawn(dots[firsts], dots[firsts + 1], levels[owners], columns, rows)
-        looks = [[styles[level] for level in row] for row in highest.tolist()]
-        for place, mark, style in self._marks(columns * rows, [styles[level] for level in levels.tolist()]):
-            x, y = (self._in_dots(place) // braille.DOTS).tolist()
-            if 0 <= x < columns and 0 <= y < rows:
-                row, column = int(y), int(x)
-                cells[row][column] = mark or cells[row][column]
-                looks[row][column] = style if mark else f"{looks[row][column]} reverse"
-        drawing = [Text.assemble(*zip(*row, strict=True)) for row in zip(cells, looks, strict=True)]
-        heading = Text.assemble(" ", (colouring.quantity.heading, "bold"), "   ", self._scale())
+        levels = colouring.levels()
+        self._canvas.resize(width, height - 3)
+        drawing = self._canvas.draw(levels, styles, self._marks([styles[level] for level in levels.tolist()]))
+        heading = Text.assemble(" ", (colouring.quantity.heading, "bold"), "   ", self._canvas.scale())
         return [heading, Text(" ") + Text("  ").join(keys), *drawing, Text(" " + visible(self._about()))]
 
-    def _marks(self, cells: int, styles: list[str]) -> Iterator[tuple[Floats, str, str]]:
+    def _marks(self, styles: list[str]) -> Iterator[MapMark]:
         """The cursor comes last, with no mark of its own."""
+        canvas = self._canvas
         for type_, elements in self._by_type.items():
-            dots = self._in_dots(self._places[elements])
-            seen = elements[((dots >= 0) & (dots < self._size)).all(axis=1)].tolist()
-            for at in seen if len(seen) <= cells / _CELLS_A_SYMBOL else ():
+            seen = elements[canvas.is_in_view(canvas.places[elements])].tolist()
+            for at in seen if len(seen) <= canvas.cell_count / _CELLS_A_SYMBOL else ():
                 style = styles[at] if type_ is TRANSFORMER else "magenta" if type_ is TIE else "bold"
-                yield self._places[at], type_.drawn_as.character, style
+                yield MapMark(canvas.places[at], type_.drawn_as.character, style)
         for at, site in self._elements.sites.items():
-            if self._is_placed[at]:
-                yield self._place(at), site.mark if len(site.mark) == 1 else "+", "bold black on green"
-        yield self._place(self._cursor), "", ""
-
-    def _scale(self) -> str:
-        if not self._geography.ground.unit_m:
-            return ""
-        cell_m = self._dot * braille.DOTS[0]
-        metres, label = round_length(20 * cell_m)
-        return f"├{'─' * (round(metres / cell_m) - 1)}┤ {label}"
+            if canvas.is_placed[at]:
+                yield MapMark(
+                    canvas.place(at), site.mark if len(site.mark) == 1 else "+", "bold black on green"
+                )
+        yield MapMark(canvas.place(self._cursor), "", "")
 
     def _about(self) -> str:
         elements, at = self._elements, self._cursor
@@ -128,14 +101,17 @@ class Map(Screen[None]):
         names, feeder = elements.feeders
         return " · ".join(parts + ([names[feeder[at]]] if len(names) > 1 and feeder[at] >= 0 else []))
 
+    def commands(self) -> list[Command]:
+        return self._element_commands
+
     def footer_keys(self) -> list[tuple[str, str]]:
         keys = [("←↑↓→", _("move")), ("+ -", _("zoom")), ("Tab", _("colours")), ("B", _("find"))]
-        return [*keys, (_("Return"), _("faults"))] if self._explain else keys
+        return [*keys, *([(_("Return"), _("faults"))] if self._explain else []), *super().footer_keys()]
 
     def help(self) -> list[Topic]:
         return [
             _("Each character takes the worst colour in it. Symbols appear as you come closer."),
-            *self._geography.remarks,
+            *self._remarks,
             ("←↑↓→", _("Move the cursor to another load point or device. A click does so too.")),
             ("+ - 0", _("Come closer to the cursor, draw back, or see the whole network.")),
             ("Tab", _("Colour by another result.")),
@@ -146,33 +122,32 @@ class Map(Screen[None]):
     def press(self, key: str) -> None:
         if key in _MOVES:
             self._step(np.array(_MOVES[key]))
-        elif key in ("+", "=", "-"):
-            self._zoom = max(1, self._zoom // 2) if key == "-" else min(_CLOSEST, self._zoom * 2)
-            self._centre = self._place(self._cursor)
         elif key in ("tab", "s-tab"):
             cut = 1 if key == "tab" else -1
             self._colourings = self._colourings[cut:] + self._colourings[:cut]
         elif key.upper() == "B":
             self.stack.start(self._find())
-        if key == "0" or (key == "-" and self._zoom == 1):
-            self._show_all()
+        else:
+            self._canvas.press(key, self._cursor)
+            super().press(key)
 
     def _go_to(self, element: int) -> None:
-        self._cursor, dots = element, self._in_dots(self._place(element))
-        if not ((dots >= 0) & (dots < self._size)).all():
-            self._centre = self._place(element)
+        self._cursor = element
+        self._canvas.bring_into_view(element)
 
     def _step(self, direction: Floats) -> None:
         """To the nearest symbol that is at least a character further that way, by preference straight on."""
         stops = self._stops
-        offsets = (self._places[stops] - self._place(self._cursor)) / self._dot
+        offsets = (self._canvas.places[stops] - self._canvas.place(self._cursor)) / self._canvas.dot
         ahead, aside = offsets @ direction, np.abs(offsets @ direction[::-1])
         if (is_ahead := ahead >= np.abs(direction) @ braille.DOTS).any():
             self._go_to(int(stops[np.where(is_ahead, ahead + 2 * aside, np.inf).argmin()]))
 
     def click(self, x: int, y: int) -> None:
         stops = self._stops
-        offsets = self._in_dots(self._places[stops]) - np.array([x + 0.5, y - 1.5]) * braille.DOTS
+        offsets = (
+            self._canvas.in_dots(self._canvas.places[stops]) - np.array([x + 0.5, y - 1.5]) * braille.DOTS
+        )
         if len(stops):
             self._go_to(int(stops[np.hypot(*offsets.T).argmin()]))
 
@@ -181,7 +156,7 @@ class Map(Screen[None]):
             self.stack.start(self._explain(self._elements.ids[self._cursor]))
 
     async def _find(self) -> None:
-        numbers = {name: at for at, name in enumerate(self._elements.ids) if self._is_placed[at]}
+        numbers = {name: at for at, name in enumerate(self._elements.ids) if self._canvas.is_placed[at]}
 
         def find(name: str) -> None:
             if name and name not in numbers:

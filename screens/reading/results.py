@@ -1,15 +1,16 @@
 """A study on screen: its summary, then each of its tables in the grid."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 from rich.text import Text
 
 from confia.locale import N_, _, message
 from confia.model.problems import ConfiaError
 from confia.screens.flag_words import in_words
-from confia.screens.frame.screen import Command, Flow, Topic
+from confia.screens.frame.screen import Command, ElementCommands, Flow, Topic
 from confia.screens.plotting import plot_lines
 from confia.screens.prose import paragraph
 from confia.screens.summary import note_lines, option_lines, spaced, summary_sections, warning_lines
@@ -50,6 +51,13 @@ def grid_of(table: ResultTable) -> Grid:
     return grid
 
 
+class Circuit(NamedTuple):
+    """The ids of a circuit's elements, and the commands that work on one that a table names."""
+
+    ids: Container[str]
+    commands: ElementCommands
+
+
 class Results(GridScreen[None]):
     """Without a result, it has no summary and shows just the tables."""
 
@@ -62,7 +70,9 @@ class Results(GridScreen[None]):
         tables: list[ResultTable],
         commands: list[Command],
         explain: Callable[[str], Flow] | None = None,
+        circuit: Circuit | None = None,
     ) -> None:
+        self._circuit = circuit
         self.title, self._result, self._commands, self._explain = title, result, commands, explain
         self._pages: list[ResultTable | None] = [*([None] if result else []), *tables]
         self._summary = Scroller(self._summary_lines)
@@ -92,7 +102,7 @@ class Results(GridScreen[None]):
         return [Text(" ") + line for line in spaced([lead, *sections, option_lines(result, width)])]
 
     def body(self, width: int, height: int) -> list[Text]:
-        tabs, table = self.tab_line(self._labels(), self._at, width), self._table
+        tabs, table = self.tabs.line(self._labels(), self._at, width), self._table
         if table is None:
             return [tabs, *self._summary.lines(width, height - 1)]
         if self._shows_chart and table.chart:
@@ -128,14 +138,32 @@ class Results(GridScreen[None]):
             own.insert(0, Command("G", N_("plot"), help_, self._toggle_chart))
         if len(self._pages) > 1:
             own.append(Command("L", N_("tables"), N_("Choose a table from a list."), self._choose))
+        if self._circuit and self._element():
+            own += self._circuit.commands(self._element)
         return [
             *own,
             *self._commands,
             Command("T", "", N_("Leave the results."), lambda rest: self.finish(None)),
         ]
 
+    def _element(self) -> str:
+        """The one that the cursor's cell names, else the first that its row does."""
+        if self._table is None or self.grid.row is None or not self._circuit:
+            return ""
+        columns, cells = self._table.columns, self._table.row(self.grid.row)
+        at = (self.grid.column, *range(len(cells)))
+        # A cell of an input table is text, though it holds a number.
+        texts = (
+            cells[k]
+            for k in at
+            if isinstance(cells[k], str) and not is_right_aligned(self._table, columns[k])
+        )
+        return next((name for text in texts for name in text.split()[:1] if name in self._circuit.ids), "")
+
     def footer_keys(self) -> list[tuple[str, str]]:
         explains = [(_("Return"), _("faults"))] if self._table is not None and self._table.explained else []
+        if self._table is not None and self._table.parts_in:
+            explains = [(_("Return"), _("its elements"))]
         turns = [("Tab", _("next table"))] if len(self._pages) > 1 else []
         return [*turns, *explains, *super().footer_keys()]
 
@@ -167,6 +195,12 @@ class Results(GridScreen[None]):
             self.press("tab")
         elif table.explained and self._explain and self.grid.row is not None:
             self.stack.start(self._explain(table.ids[self.grid.row]))
+        elif table.parts_in and self.grid.row is not None:
+            self.stack.start(self._show_parts(table, table.ids[self.grid.row]))
+
+    async def _show_parts(self, table: ResultTable, name: str) -> None:
+        parts = next(page for page in self._pages if page is not None and page.key == table.parts_in)
+        await Results(name, None, [parts.parts_of(table, name)], [], circuit=self._circuit)
 
     def _toggle_chart(self, rest: str) -> None:
         self._shows_chart = not self._shows_chart

@@ -1,6 +1,7 @@
 """What the screens with a grid share: a strip of tabs, finding, filtering and sorting."""
 
 from collections.abc import Sequence
+from functools import cached_property
 
 from rich.text import Text
 
@@ -27,16 +28,13 @@ def tab_spans(labels: Sequence[str], current: int, width: int) -> dict[int, tupl
     }
 
 
-class GridScreen(Screen[T]):
-    """Its body starts with one line of tabs."""
+class TabStrip:
+    def __init__(self) -> None:
+        self._ends: list[tuple[int, int]] = []
 
-    grid: Grid
-    _wanted = ""
-    _tabs: Sequence[tuple[int, int]] = ()
-
-    def tab_line(self, labels: Sequence[str], current: int, width: int) -> Text:
+    def line(self, labels: Sequence[str], current: int, width: int) -> Text:
         spans = tab_spans(labels, current, width)
-        self._tabs = [(at, start + width_of(text)) for at, (start, text) in spans.items()]
+        self._ends = [(at, start + width_of(text)) for at, (start, text) in spans.items()]
         tabs = (
             (text, "bold underline cyan" if at == current else "dim") for at, (_start, text) in spans.items()
         )
@@ -44,13 +42,27 @@ class GridScreen(Screen[T]):
             "‹" if min(spans) > 0 else "", *tabs, "›" if max(spans) < len(labels) - 1 else ""
         )
 
+    def tab_at(self, x: int) -> int | None:
+        return next((at for at, end in self._ends if x < end), None)
+
+
+class GridScreen(Screen[T]):
+    """Its body starts with one line of tabs."""
+
+    grid: Grid
+    _wanted = ""
+
+    @cached_property
+    def tabs(self) -> TabStrip:
+        return TabStrip()
+
     def open_tab(self, number: int) -> None:
         """A tab was clicked."""
 
     def click(self, x: int, y: int) -> None:
         if y:
             self.grid.click(x, y - 1)
-        elif (number := next((at for at, end in self._tabs if x < end), None)) is not None:
+        elif (number := self.tabs.tab_at(x)) is not None:
             self.open_tab(number)
 
     def browsing_commands(self) -> list[Command]:

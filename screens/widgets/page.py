@@ -7,7 +7,7 @@ from typing import Any
 from rich.text import Text
 
 from confia.locale import _
-from confia.screens.frame.screen import Screen, Topic
+from confia.screens.frame.screen import Command, Screen, Topic
 from confia.screens.prose import inset
 from confia.screens.widgets.scrolling import Cursor
 from confia.studies.presentation.fixed_width import padded, width_of, wrapped
@@ -58,18 +58,22 @@ def explained(entries: Sequence[Topic], width: int) -> list[Text]:
 
 
 class Page(Screen[None]):
-    def __init__(self, title: str, entries: Sequence[Topic]) -> None:
-        self.title = title
+    def __init__(self, title: str, entries: Sequence[Topic], commands: Sequence[Command] = ()) -> None:
+        self.title, self._commands = title, commands
         self._scroller = Scroller(lambda width: explained(entries, width))
 
     def body(self, width: int, height: int) -> list[Text]:
         return self._scroller.lines(width, height)
 
+    def commands(self) -> list[Command]:
+        return list(self._commands)
+
     def footer_keys(self) -> list[tuple[str, str]]:
-        return [(_("Return"), _("continue")), ("↑↓", _("scroll"))]
+        return [(_("Return"), _("continue")), ("↑↓", _("scroll")), *super().footer_keys()]
 
     def press(self, key: str) -> None:
         self._scroller.press(key)
+        super().press(key)
 
     def enter(self) -> None:
         self.finish(None)
@@ -82,14 +86,15 @@ class _Help(Page):
 async def help_page(screen: Screen[Any]) -> None:
     if isinstance(screen, _Help):
         return
-    commands = [(_keys_of(c.letter, c.shortcut), _(c.help)) for c in screen.commands() if c.help]
+    commands = [(_keys_of(c.key, c.shortcut), _(c.help)) for c in screen.commands() if c.help]
     everywhere = [
         ("Esc", _("Go back. Whatever was accepted is already stored.")),
         ("Tab", _("Complete what is being typed.")),
         ("Ctrl-U", _("Clear the input line.")),
         ("Ctrl-C", _("Leave Confia, or cancel a calculation.")),
     ]
-    typed: list[Topic] = [_("Type a letter, then Return:"), *commands] if commands else []
+    how = _("Press a key:") if screen.prompt is None else _("Type a letter, then Return:")
+    typed: list[Topic] = [how, *commands] if commands else []
     await _Help(_("Help"), [*screen.help(), *typed, _("Everywhere:"), *everywhere])
 
 

@@ -1,11 +1,11 @@
 """Choosing a name: typing narrows the list, and the arrows move through it."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from rich.text import Text
 
-from confia.locale import _, message
+from confia.locale import Message, _, message
 from confia.model.fields import fold
 from confia.model.problems import ConfiaError
 from confia.screens.frame.screen import Screen, Topic
@@ -23,31 +23,47 @@ class Item:
     about: str = ""
 
 
+def _not_listed(typed: str) -> Message:
+    return message("There is no “{name}”. Choose one from the list.", name=typed)
+
+
 class Picker(Screen[int]):
     """Answers with the position of the item."""
 
-    def __init__(self, title: str, heading: str, question: str, items: Sequence[Item]) -> None:
+    def __init__(
+        self,
+        title: str,
+        heading: str,
+        question: str,
+        items: Sequence[Item],
+        refusal: Callable[[str], Message] = _not_listed,
+    ) -> None:
         self.title, self.prompt, self._heading, self._items = title, f"{question}:", heading, items
-        self._cursor, self._typed = Cursor(), ""
+        self._cursor, self._refusal = Cursor(), refusal
+        # The list may be all the elements of a large circuit, so nothing is worked out at each redraw.
+        self._folded = [fold(item.name) for item in items]
+        self._typed, self._found = "", list(range(len(items)))
+        self._name_width = max(width_of(visible(item.name)) for item in items)
 
     def _matches(self) -> list[int]:
-        if self.text != self._typed:
-            self._typed, self._cursor.at = self.text, 0
-        typed, names = fold(self.text), [fold(item.name) for item in self._items]
-        found = [at for at, name in enumerate(names) if typed in name]
+        if self.text == self._typed:
+            return self._found
+        self._typed, self._cursor.at = self.text, 0
+        typed, names = fold(self.text), self._folded
+        self._found = [at for at, name in enumerate(names) if typed in name]
         if typed:
-            found.sort(
+            self._found.sort(
                 key=lambda at: (
                     self._items[at].name != self.text.strip(),
                     names[at] != typed,
                     not names[at].startswith(typed),
                 )
             )
-        return found
+        return self._found
 
     def body(self, width: int, height: int) -> list[Text]:
         matches = self._matches()
-        name_width = min(width // 2, max(width_of(visible(item.name)) for item in self._items))
+        name_width = min(width // 2, self._name_width)
         lines = [Text(), Text(f"  {visible(self._heading)}", "bold"), Text()]
         for at in self._cursor.window(len(matches), height - 6):
             item, is_chosen = self._items[matches[at]], at == self._cursor.at
@@ -81,7 +97,5 @@ class Picker(Screen[int]):
 
     def enter(self) -> None:
         if not (matches := self._matches()):
-            raise ConfiaError(
-                message("There is no “{name}”. Choose one from the list.", name=self.text.strip())
-            )
+            raise ConfiaError(self._refusal(self.text.strip()))
         self.finish(matches[self._cursor.at])

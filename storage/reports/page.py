@@ -9,8 +9,10 @@ from xml.etree.ElementTree import Element, tostring
 from confia.locale import _, language
 from confia.storage.reports.charts import bar_chart, xy_chart
 from confia.storage.reports.diagram import feeder_diagram
+from confia.storage.reports.html_table import html_table
 from confia.storage.reports.map import network_map
 from confia.storage.reports.markup import tag
+from confia.storage.reports.switching_sheet import is_outage, sheet
 from confia.studies.presentation.colourings import Colouring, colourings, on_common_scales
 from confia.studies.presentation.element_values import ElementValues
 from confia.studies.presentation.geography import geography_of, has_map
@@ -18,18 +20,14 @@ from confia.studies.presentation.plots import plot_of
 from confia.studies.presentation.study_tables import (
     facts,
     input_tables,
-    is_right_aligned,
     option_table,
     title_of,
-    total_row,
 )
 from confia.studies.presentation.wording import show
 from confia.studies.results import Result, ResultTable, Study
 
-MOST_ROWS = 2000
 _BARS, _OPEN_ROWS = 10, 40
-# A date and time stays on one line.
-_UNBROKEN = 19
+_POLICY = "default-src 'none'; style-src 'unsafe-inline'"
 
 
 def _asset(name: str, *file_names: str) -> Element:
@@ -39,6 +37,8 @@ def _asset(name: str, *file_names: str) -> Element:
 
 
 def page(study: Study) -> str:
+    if is_outage(study):
+        return _document(study, tag("body", *sheet(study), class_="sheet"), _POLICY)
     parts = (study, *study.parts)
     circuits = {at: ElementValues(p) for at, p in enumerate(parts) if p.case and p.case.rows.get("topology")}
     scales = dict(zip(circuits, on_common_scales(map(colourings, circuits.values())), strict=True))
@@ -46,12 +46,16 @@ def page(study: Study) -> str:
         "body",
         *(tag("article", *_article(p, circuits.get(at), scales.get(at, []))) for at, p in enumerate(parts)),
     )
-    policy = "default-src 'none'; style-src 'unsafe-inline'"
+    policy = _POLICY
     if any(has_map(part.case) for part in parts):
         script = _asset("script", "map.js", "map_controls.js")
         body.append(script)
         # The browser runs this script and no other.
         policy += f"; script-src 'sha256-{b64encode(sha256((script.text or '').encode()).digest()).decode()}'"
+    return _document(study, body, policy)
+
+
+def _document(study: Study, body: Element, policy: str) -> str:
     head = tag(
         "head",
         tag("meta", charset="utf-8"),
@@ -96,6 +100,7 @@ def _article(study: Study, circuit: ElementValues | None, colours: list[Colourin
                 tag("h2", str(table.title)),
                 _chart(table),
                 _folded(table, "", table.prominent and not (table.chart and table.chart.style == "bars")),
+                *_parts(table, result),
             )
     if geography and notes:
         # A utility's network comes with many, which would push the results out of sight.
@@ -103,7 +108,7 @@ def _article(study: Study, circuit: ElementValues | None, colours: list[Colourin
     if circuit:
         yield tag("section", tag("h2", _("One-line diagram")), *feeder_diagram(circuit, colours[0]))
     if result.options:
-        yield tag("section", tag("h2", _("Options")), _table(option_table(result)))
+        yield tag("section", tag("h2", _("Options")), html_table(option_table(result)))
     rest = [table for table in result.tables if not table.prominent and not table.chart]
     # The map shows the coordinates.
     if rest := rest + [t for t in (input_tables(study.case) if study.case else []) if t.key != "coordinates"]:
@@ -139,30 +144,17 @@ def _chart(table: ResultTable) -> Element | None:
     return bar_chart(heading, bars) if len(bars) > 1 else None
 
 
+def _parts(table: ResultTable, result: Result) -> Iterator[Element]:
+    """What makes up each of the rows that the chart shows."""
+    if table.parts_in and (parts := result.shown_table(table.parts_in)):
+        for row in table.ranking()[:_BARS]:
+            own = parts.parts_of(table, table.ids[row])
+            yield _folded(own, str(own.title))
+
+
 def _folded(table: ResultTable, title: str, may_open: bool = False) -> Element:
-    details = tag("details", tag("summary", f"{title or _('Table')} ({len(table)})"), _table(table))
+    details = tag("details", tag("summary", f"{title or _('Table')} ({len(table)})"), html_table(table))
     details.set("class", "appendix" if title else "main")
     if may_open and len(table) <= _OPEN_ROWS:
         details.set("open", "")
     return details
-
-
-def _table(table: ResultTable) -> Element:
-    sides = ["number" if is_right_aligned(table, column) else "text" for column in table.columns]
-
-    def row(name: str, cells: list[str]) -> Element:
-        styles = (
-            f"{side} short" if len(cell) <= _UNBROKEN else side
-            for cell, side in zip(cells, sides, strict=True)
-        )
-        return tag("tr", *(tag(name, cell, class_=style) for cell, style in zip(cells, styles, strict=True)))
-
-    total = total_row(table)
-    parts = tag(
-        "table",
-        tag("thead", row("th", [column.heading for column in table.columns])),
-        tag("tbody", *(row("td", list(map(show, table.row(at)))) for at in table.ranking()[:MOST_ROWS])),
-        tag("tfoot", row("td", list(map(show, total)))) if total else None,
-    )
-    cut = _("The first {count} rows. A text, CSV or Excel report holds them all.", count=MOST_ROWS)
-    return tag("div", parts, tag("p", cut, class_="note") if len(table) > MOST_ROWS else None, class_="wide")

@@ -155,6 +155,12 @@ def _depth_first(routes: Routes) -> list[int]:
     return order
 
 
+class Load(NamedTuple):
+    points: int
+    customers: float
+    kva: float
+
+
 class Node(NamedTuple):
     """One element of a tree, for code that follows a few connections. Compare nodes with ==."""
 
@@ -220,6 +226,14 @@ class Node(NamedTuple):
 
     def all_below(self) -> Iterator["Node"]:
         return self._nodes(self.tree.all_below(self.number))
+
+    def load_below(self) -> Load:
+        """Cells that are no numbers count for nothing."""
+        data, below = self.tree.data, self.tree.all_below(self.number)
+        number = self.tree.numbers_of(data.texts("transformers", "id"))
+        is_below = (below.start <= number) & (number < below.stop)
+        sums = (np.nansum(data.numbers("transformers", column)[is_below]) for column in ("customers", "kva"))
+        return Load(int(is_below.sum()), *map(float, sums))
 
     def _nodes(self, numbers: Iterable[int]) -> Iterator["Node"]:
         return (Node(self.tree, number) for number in numbers)

@@ -1,6 +1,8 @@
 """The expected values of a circuit's indices."""
 
+from collections.abc import Iterable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -10,6 +12,7 @@ from confia.engine.distribution.network import Network
 from confia.engine.distribution.outage import for_planned_work
 from confia.engine.distribution.reliability import Reliability, reliability
 from confia.locale import message
+from confia.model.fields import Quantity
 from confia.model.tables import Row
 from confia.model.validation import CheckedCase
 from confia.studies.distribution import quantities as q
@@ -73,7 +76,7 @@ def _causes(data: CheckedCase, network: Network, found: Reliability) -> tuple[Re
     if found.customer_momentaries.any():
         parts[q.MAIFI] = ratio(found.customer_momentaries, customers)
     counted = np.flatnonzero(found.customer_interruptions + found.customer_momentaries + found.energy_kwh)
-    columns = {
+    columns: dict[Quantity, Iterable[Any]] = {
         q.ELEMENT: np.array(data.texts("topology", "id"), dtype=object)[counted],
         q.TYPE: np.array(data.texts("topology", "type"), dtype=object)[counted],
         **{index: values[counted] for index, values in parts.items()},

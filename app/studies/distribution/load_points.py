@@ -13,7 +13,7 @@ from confia.model.validation import CheckedCase
 from confia.studies.distribution import quantities as q
 from confia.studies.distribution.arrays import loads_of, network_of, supply_of
 from confia.studies.distribution.pricing import unpriced
-from confia.studies.distribution.zones import heads_of
+from confia.studies.distribution.zones import feeder_called, heads_of
 from confia.studies.options import Options
 from confia.studies.results import Comparison, Result, ResultTable
 
@@ -22,21 +22,16 @@ def _heads(data: CheckedCase) -> Ints:
     return heads_of(data, data.derived(supply_of))
 
 
-def _name_of_head(data: CheckedCase, head: int) -> str:
-    name, listed = data.texts("topology", "id")[head], data.rows_by("feeders", "id")
-    return (data.texts("feeders", "name")[listed[name]] if name in listed else "") or name
-
-
 def feeder_name(data: CheckedCase, element: int) -> str:
     """That of a supplied element's feeder."""
-    return _name_of_head(data, int(data.derived(_heads)[element]))
+    return feeder_called(data, data.texts("topology", "id")[data.derived(_heads)[element]])
 
 
 def feeders_of(data: CheckedCase) -> tuple[list[str], Ints]:
     """The names of the feeders that have loads, and each load point's place among them."""
     heads, place = np.unique(data.derived(_heads)[data.derived(loads_of).element], return_inverse=True)
-    numbers: dict[str, int] = {}
-    number = [numbers.setdefault(_name_of_head(data, head), len(numbers)) for head in heads.tolist()]
+    ids, numbers = data.texts("topology", "id"), dict[str, int]()
+    number = [numbers.setdefault(feeder_called(data, ids[head]), len(numbers)) for head in heads.tolist()]
     return list(numbers), np.array(number)[place]
 
 

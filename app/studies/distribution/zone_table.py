@@ -33,14 +33,14 @@ def km_of(data: CheckedCase) -> Floats:
 
 def zones_of(data: CheckedCase, network: Network) -> Zones:
     """Those that diagrams draw. Only a tie that can fail is given a zone."""
-    supply, sides = network.supply, {}
+    supply, sides = network.supply, dict[int, int]()
     if len(failing := network.failing_ties):
         is_contact = np.isin(supply.tie, failing) & supply.is_normal[supply.touched]
         touching = dict(
             zip(supply.tie[is_contact].tolist(), supply.touched[is_contact].tolist(), strict=True)
         )
         drawn = tie_sides(CircuitTree(data.case))
-        sides = {tie: drawn.get(tie, touched) for tie, touched in touching.items()}
+        sides = {tie: drawn.get(tie, int(touched)) for tie, touched in touching.items()}
     return find_zones(data.texts("topology", "id"), supply, network.sections, sides)
 
 
@@ -51,7 +51,10 @@ def zone_table(
     zone, placed = np.array(list(zones.names)), np.flatnonzero(zones.zone != NONE)
 
     def by_zone(values: Floats) -> Floats:
-        return np.bincount(zones.zone[placed], values[placed], len(network.sections)).astype(float)[zone]
+        sums: Floats = np.bincount(zones.zone[placed], values[placed], len(network.sections)).astype(float)[
+            zone
+        ]
+        return sums
 
     return ResultTable.of(
         "zones",

@@ -39,6 +39,12 @@ def heads_of(data: CaseColumns, supply: Supply) -> Ints:
     return feeder_heads(supply, is_listed, is_breaker, data.is_among("topology", "type", PROTECTIVE_TYPES))
 
 
+def feeder_called(data: CaseColumns, head: str) -> str:
+    """Its name in the table of feeders, else the id of its head."""
+    row = data.rows_by("feeders", "id").get(head)
+    return ("" if row is None else data.texts("feeders", "name")[row]) or head
+
+
 class Zones(NamedTuple):
     """By row of the topology, with NONE for what no source reaches."""
 

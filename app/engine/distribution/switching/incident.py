@@ -77,7 +77,7 @@ class Incident:
             is_open = self.is_tripped | (self._is_worth_opening & (self.switching_h <= now_h))
             part = self._parts(~is_open)
             is_faulted = np.isin(part, part[failed])
-            if (size := np.count_nonzero(is_faulted)) != size_before:
+            if (size := int(is_faulted.sum())) != size_before:
                 yield Outage(now_h, self.dark[is_faulted[:-1]], self._cut_off(is_faulted))
             still_to_open = ~is_open & self._is_worth_opening & is_faulted[self.upper]
             now_h, size_before = float(self.switching_h[still_to_open].min(initial=np.inf)), size

@@ -3,7 +3,7 @@
 from itertools import takewhile
 
 from confia.locale import message
-from confia.model.distribution.circuit_tree import Node
+from confia.model.distribution.circuit_tree import Load, Node
 from confia.model.distribution.editing.circuit import Circuit, element_row, rewiring
 from confia.model.distribution.editing.elements import copy_rows
 from confia.model.distribution.editing.places import Places
@@ -47,8 +47,8 @@ def _require_among(switches: list[str], switch: str) -> None:
         )
 
 
-def move_open_point(editor: Editor, tie: str, switch: str) -> None:
-    """What lies between the two is turned round, so that each element still lists what feeds it."""
+def move_open_point(editor: Editor, tie: str, switch: str) -> Load:
+    """Returns the load that is moved. What lies between the two is turned round, to list what feeds it."""
     element_row(editor, switch)
     as_written = Circuit(editor)[tie]
     _require_among(_switches_round(as_written), switch)
@@ -72,6 +72,7 @@ def move_open_point(editor: Editor, tie: str, switch: str) -> None:
         if opened.parent:
             circuit.relist(opened.parent, [switch])
         _swap_roles(editor, closed, opened)
+    return opened.load_below()
 
 
 def _swap_roles(editor: Editor, closed: Node, opened: Node) -> None:

@@ -15,7 +15,7 @@ from confia.studies.results import ResultTable
 
 _MOST_NAMED = 3
 # With no minimum asked for, a lower voltage than this draws a warning.
-_USUAL_MINIMUM_PU = 0.9
+USUAL_MINIMUM_PU = 0.9
 
 
 def few(names: Sequence[str]) -> str:
@@ -124,12 +124,12 @@ def _beyond_limits_not_asked_for(outage: SwitchedOutage) -> Iterator[Message]:
             continue
         if each.share > 1:
             yield message(
-                "Element {name} would carry {percent:.0f} % of its rated current. For an order that keeps within "
-                "it, give --check-lines.",
+                "Element {name} would carry {percent:.0f} % of its rated current. For an order that keeps "
+                "within it, give --check-lines.",
                 name=outage.ids[each.line],
                 percent=100 * each.share,
             )
-        if each.voltage_pu < _USUAL_MINIMUM_PU:
+        if each.voltage_pu < USUAL_MINIMUM_PU:
             yield message(
                 "The voltage at {name} would fall to {voltage:.2f} pu. For an order that keeps it higher, "
                 "give --min-voltage-pu.",

@@ -30,7 +30,7 @@ _CURRENT = Quantity("current_a", N_("Current"), N_("A"), N_("From a balanced loa
 _LOADING = Quantity("loading_pct", N_("Loading"), "%", N_("Of the tie's capacity, or of the rated current."))
 _VOLTAGE = Quantity("voltage_pu", N_("Voltage"), N_("pu"), N_("From a balanced load flow."))
 
-_OPEN, _CLOSE = Term("open", message("open")), Term("close", message("close"))
+_OPEN, _CLOSE = Term("open", message("Open")), Term("close", message("Close"))
 _END_OF_WORK = Term(REPAIR.code, message("end of work"))
 _TIE = Term("tie", message("closed tie"))
 _LINE = Term("line", message("most loaded"))
@@ -88,10 +88,10 @@ def load_points(outage: SwitchedOutage) -> ResultTable:
     """Those that are interrupted, the longest first."""
     order, board = outage.order, outage.order.board
     hours, terms = np.full(len(board), np.nan), np.full(len(board), None)
-    for block, restored in order.restored.items():
-        hours[block], terms[block] = restored.at_h, TRANSFER if restored.is_by_tie else SWITCHING
+    for number, restored in order.restored.items():
+        hours[number], terms[number] = restored.at_h, TRANSFER if restored.is_by_tie else SWITCHING
         if restored.step >= len(order.steps):
-            terms[block] = _END_OF_WORK if outage.is_planned else REPAIR
+            terms[number] = _END_OF_WORK if outage.is_planned else REPAIR
     interrupted = np.flatnonzero(~np.isnan(hours[board.block_of_load]))
     load, block = board.load[interrupted], board.block_of_load[interrupted]
     longest_first = np.lexsort((load, -hours[block]))

@@ -1,0 +1,1 @@
+"""The screen of one outage: its steps, beside the network as each leaves it."""
