@@ -62,7 +62,7 @@ def _numbers_a_list(spec: TableSpec, headings: list[str], cells: dict[int, str],
 
 
 def _gives_units(spec: TableSpec, headings: list[str], cells: dict[int, str]) -> bool:
-    if not all(is_unit(squash(cell)) for cell in cells.values()):
+    if not all(is_unit(squash(cell)) or cell == "A" for cell in cells.values()):
         return False
     above = [matches(spec, headings[at]) for at in cells]
     return all(each[0].column.is_numeric for each in above if each) and bool(spec.spread or any(above))

@@ -43,6 +43,7 @@ _FAMILIES: tuple[dict[str, float], ...] = (
     {"va": 1e-3, "kva": 1, "mva": 1e3},
     {"kvar": 1, "mvar": 1e3},
     {"v": 1e-3, "kv": 1},
+    {"amp amps ampere amperes amperios": 1, "ka": 1e3},
     {"pu": 1, "percent pct": 0.01},
     {"o deg degrees grados": 1},
     {"mwh usdmwh permwh": 1},
@@ -62,6 +63,8 @@ def is_unit(spelling: str) -> bool:
 def factor(given: str, wanted: str) -> float | None:
     """What turns a value in the given unit into the wanted one ("" for a ratio), if anything does."""
     given, wanted = "".join(words(given)), "".join(words(wanted)) or "pu"
+    # A lone A is not among the spellings, since it names a node or a phase more often than a unit.
+    given, wanted = ("amp" if unit == "a" else unit for unit in (given, wanted))
     if given == wanted:
         return 1
     if given not in _SIZES or wanted not in _SIZES or _SIZES[given][0] != _SIZES[wanted][0]:
