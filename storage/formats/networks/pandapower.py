@@ -42,6 +42,9 @@ from confia.storage.formats.networks.neutral.network import (
 Record = dict[str, Any]
 
 _LEFT_OUT = ("sgen", "gen", "storage", "motor", "ward", "xward", "dcline")
+_TAP_CONTROLLERS = ("ContinuousTapControl", "DiscreteTapControl")
+# What reading a table of another shape raises.
+_MALFORMED = (TypeError, LookupError, ValueError, AttributeError, OverflowError, RecursionError)
 _PARALLEL = N_("Lines and transformers in parallel (parallel > 1) were taken as one ({count}): {places}.")
 _LOOSE_SWITCHES = N_("Switches left out, since their element does not end at their bus ({count}): {places}.")
 
@@ -75,6 +78,12 @@ def _switch_type(kind: str, is_high: bool) -> str:
     if "fuse" in kind:
         return FUSE.code
     return RECLOSER.code if "reclos" in kind else DISCONNECT_SWITCH.code
+
+
+def _set_point_pu(control: Record) -> float | None:
+    """A discrete tap controller has a band instead of a set point."""
+    lower, upper = _number(control, "vm_lower_pu"), _number(control, "vm_upper_pu")
+    return (lower + upper) / 2 if lower and upper else _number(control, "vm_set_pu")
 
 
 class _Reader:
@@ -112,6 +121,13 @@ class _Reader:
         network.crs = guessed_crs(np.array(list(network.points.values())))
         self._read_lines()
         self._read_transformers()
+        try:
+            self._read_tap_controllers()
+        except _MALFORMED:
+            # Controllers are saved as Python objects, in many ways, and the network is whole without them.
+            self._findings.log.warn(
+                message("The controllers could not be read, so regulators may be missing.")
+            )
         self._read_switches()
         for table in ("ext_grid", "gen"):
             for record in self._records(table):
@@ -189,15 +205,31 @@ class _Reader:
         for record in self._records("impedance"):
             self._section(INTERMEDIATE_BUS.code, record, "from_bus", "to_bus").rates = PERFECT
 
+    def _read_tap_controllers(self) -> None:
+        """A transformer is a regulator if a controller holds the voltage of its low side."""
+        for record in self._records("controller"):
+            if not record["is_on"] or record["object"]["_class"] not in _TAP_CONTROLLERS:
+                continue
+            control = _decoded(record["object"])
+            # Before version 3 they were called trafotable and tid.
+            table = control.get("element", control.get("trafotable"))
+            indices = _decoded(control.get("element_index", control.get("tid")))
+            if table == "trafo" and control["side"] == "lv":
+                for index in indices if isinstance(indices, list) else [indices]:
+                    for section in self._switched.get(("t", _text(_decoded(index))), ()):
+                        section.is_regulator, section.regulates_pu = True, _set_point_pu(control)
+
     def _read_switches(self) -> None:
         for record in self._records("switch"):
             bus, kind = _text(record["bus"]), _text(record.get("type")).lower()
             code = _switch_type(kind, is_high=self._network.kv.get(bus, 0) >= SUBTRANSMISSION_KV)
             is_open = record.get("closed") in (False, 0)
+            rating_a = 1000 * max(_number(record, "in_ka") or 0, 0) or None
             if record["et"] == "b":
-                self._section(code, record, "bus", "element").is_open = is_open
+                section = self._section(code, record, "bus", "element")
+                section.is_open, section.rating_a = is_open, rating_a
                 continue
-            switch = Part(type=code, is_open=is_open, **record["part"])
+            switch = Part(type=code, is_open=is_open, rating_a=rating_a, **record["part"])
             sections = self._switched.get((record["et"], _text(record["element"])), ())
             ends = [(each, end) for each in sections for end in (each.one, each.other) if name_of(end) == bus]
             if ends and bus in self._buses:
@@ -213,6 +245,6 @@ def read_pandapower(name: str, data: dict[str, Any], findings: Findings) -> None
     findings.log.assume(text)
     try:
         _Reader(data, findings).read()
-    except (TypeError, LookupError, ValueError, AttributeError, OverflowError, RecursionError) as error:
+    except _MALFORMED as error:
         reason = message("Its tables are not as pandapower writes them. Save it again with to_json.")
         raise DataError(about(name, reason)) from error

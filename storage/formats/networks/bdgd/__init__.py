@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping
+from statistics import fmean
 
 import numpy as np
 
@@ -83,6 +84,7 @@ class _Reader:
                 is_line=True,
             )
         self._read_devices()
+        self._read_regulators()
         transformers = self._read_transformers()
         drawing = Drawing(self._drawn, self._network, self._findings)
         if self._has_nodes:
@@ -111,10 +113,25 @@ class _Reader:
                 device.type = DISCONNECT_SWITCH.code
                 self._findings.note(_UNKNOWN_UNITS, device, unit)
             device.recloses = unit == codes.REPEATER_FUSE or None
+            device.rating_a = codes.rating_a(
+                device.type, text_in(record, "COR_NOM"), text_in(record, "CAP_ELO")
+            )
             self._add(record, device)
+
+    def _read_regulators(self) -> None:
+        """EQRE has a row for each unit of a bank, with its set point in per unit."""
+        set_points = defaultdict(list)
+        for record in self._base.records("EQRE", by_feeder=False):
+            if set_point := number_in(record, "TEN_REG"):
+                set_points[text_in(record, "UN_RE")].append(set_point)
         regulators = list(self._base.records("UNREMT"))
         for record in regulators:
-            self._add(record, Part(type=INTERMEDIATE_BUS.code, rates=PERFECT, **self._base.traits(record)))
+            part = Part(
+                type=INTERMEDIATE_BUS.code, rates=PERFECT, is_regulator=True, **self._base.traits(record)
+            )
+            if part.id in set_points:
+                part.regulates_pu = fmean(set_points[part.id])
+            self._add(record, part)
         if regulators:
             text = message(
                 "Voltage regulators, taken as buses that never fail: {count}.", count=len(regulators)

@@ -1,5 +1,7 @@
 """The meanings of the BDGD's codes, after Module 10 of ANEEL's PRODIST."""
 
+import re
+
 from confia.model.distribution.element_types import DISCONNECT_SWITCH, FEEDER_BREAKER, FUSE, RECLOSER
 
 # TIP_UNID. A sectionaliser parts a fault while the recloser above is open, so it counts as one.
@@ -26,6 +28,20 @@ KV = {
     "106": 20,
 }
 
+# COR_NOM, in amperes.
+_AMPERES = {
+    **{"1": 25, "2": 40, "3": 50, "4": 56, "5": 60, "6": 70, "7": 71.6, "8": 75, "9": 78.7, "10": 80},
+    **{"11": 87.5, "12": 100, "13": 112, "14": 125, "15": 125.5, "16": 150, "17": 160, "18": 200},
+    **{"19": 209, "20": 209.2, "21": 219, "22": 250, "23": 280, "24": 300, "25": 320, "26": 328},
+    **{"27": 400, "28": 420, "29": 438, "30": 440, "31": 450, "32": 500, "33": 560, "34": 600},
+    **{"35": 630, "36": 800, "37": 850, "38": 875, "39": 1200, "40": 1250, "41": 1300, "42": 1600},
+    **{"43": 1700, "44": 1800, "45": 1875, "46": 2000, "47": 2100, "48": 2400, "49": 2500, "50": 3000},
+    **{"51": 3150, "52": 3500, "53": 10000, "54": 12000, "55": 16000, "56": 20000, "57": 25000},
+    "58": 50000,
+}
+# CAP_ELO: a link's amperes and its speed, as in 25K. A leading zero stands for "0.", so 05H is 0.5 A.
+_LINK = re.compile(r"(0?)([1-9][0-9]{0,2})(?:H|K|T|EF|F)")
+
 # By the first letters of CLAS_SUB.
 _SECTORS = {
     "RE": "residential",
@@ -43,6 +59,14 @@ def device_type(unit: str, link: str) -> str:
 
 def is_fuse_link(link: str) -> bool:
     return link not in ("", "0", _BLADE)
+
+
+def rating_a(code: str, current: str, link: str) -> float | None:
+    """From the type, COR_NOM and CAP_ELO. A fuse's COR_NOM is its holder's, and the link melts first."""
+    ratings = [_AMPERES.get(current)]
+    if code == FUSE.code and (found := _LINK.fullmatch(link.upper())):
+        ratings.append(float(f"0.{found[2]}" if found[1] else found[2]))
+    return min(filter(None, ratings), default=None)
 
 
 def is_cable(installation: str) -> bool:

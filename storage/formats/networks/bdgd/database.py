@@ -14,6 +14,7 @@ _MONTHLY = {name: [f"{name}_{month:02}" for month in range(1, 13)] for name in (
 _FIELDS = {
     *"COD_ID NOME PAC_INI TEN_NOM CTMT PAC PAC_1 PAC_2 FAS_CON COMP TIP_INST TIP_CND R1 X1 CNOM".split(),  # noqa: SIM905
     *"TIP_UNID P_N_OPE TLCD CAP_ELO POT_NOM SIT_ATIV UNI_TR_MT UNI_TR_D CLAS_SUB".split(),  # noqa: SIM905
+    *("COR_NOM", "UN_RE", "TEN_REG"),
     *(field for fields in _MONTHLY.values() for field in fields),
 }
 # Until 2021 the transformers had another name, and customers were layers rather than tables.

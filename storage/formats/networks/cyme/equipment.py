@@ -1,6 +1,7 @@
 """What stands in each section of a CYME network, with the figures of its kind of equipment."""
 
 from collections import defaultdict
+from statistics import fmean
 from typing import Any
 
 from confia.locale import N_, message
@@ -46,9 +47,17 @@ _DEVICES = {
     "REGULATORBYPHASE": INTERMEDIATE_BUS.code,
 }
 _DISCONNECTED, _BYPASSED = "1", "2"
+# The equipment of a device for which none was chosen.
+_DEFAULT_EQUIPMENT = "DEFAULT"
+# A regulator's SettingOption, and the voltage of its control that stands for 1 pu.
+_FIXED_TAP, _BASE_VOLTS = "F", 120
 _NOTHING = Record({}, "", 0, False, "")
 
 _REGULATORS = N_("Regulators and bypassed devices, taken as buses that never fail ({count}): {places}.")
+_DEFAULT_RATINGS = N_(
+    "Devices whose equipment is DEFAULT were given no rated current, since that is a placeholder "
+    "({count}): {places}."
+)
 
 
 def origin(record: Record) -> dict[str, Any]:
@@ -64,6 +73,15 @@ def _rates(kind: Record, per: float = 1) -> Rates | None:
         repair_h = minor + (major - minor) * min(share, 100) / 100
     permanent, temporary = ((kind.number(key) or 0) / per or None for key in ("failrate", "tmpfailrate"))
     return Rates(permanent, repair_h, temporary) if permanent or repair_h or temporary else None
+
+
+def _set_point_pu(regulator: Record) -> float | None:
+    """The mean of the phases that are controlled. The others, and a fixed tap, keep a Vset that is unused."""
+    if regulator["settingoption"].upper() == _FIXED_TAP:
+        return None
+    phases = [phase for phase in "abc" if phase in regulator["phaseon"].lower()] or list("abc")
+    volts = [value for phase in phases if (value := regulator.number(f"vset{phase}"))]
+    return fmean(volts) / _BASE_VOLTS if volts else None
 
 
 class Equipment:
@@ -114,6 +132,8 @@ class Equipment:
         kind = self._kind(block.removesuffix("BYPHASE"), name or record["phasetransformerid3"])
         device = Section(type=code, id=record["devicenumber"], one="", other="", **origin(record))
         device.rates = _rates(kind)
+        if block.startswith("REGULATOR") and record["connectionstatus"] not in (_DISCONNECTED, _BYPASSED):
+            device.is_regulator, device.regulates_pu = True, _set_point_pu(record)
         if code == INTERMEDIATE_BUS.code or record["connectionstatus"] == _BYPASSED:
             device.type = INTERMEDIATE_BUS.code
             if code != INTERMEDIATE_BUS.code or not device.rates:
@@ -133,6 +153,10 @@ class Equipment:
         device.is_open |= record["closedphase"].upper() == "NONE" or record["nstatus"] == "1"
         device.is_remote = "1" in (record["rc"], record["automated"], kind["remotecontrolled"])
         device.switching_h = kind.number("switchtime") or None
+        if name.upper() != _DEFAULT_EQUIPMENT:
+            device.rating_a = kind.number("amps") or None
+        elif kind.number("amps"):
+            self._findings.note(_DEFAULT_RATINGS, device)
         if code in (RECLOSER.code, FEEDER_BREAKER.code) and record["enablereclosing"]:
             device.recloses = record["enablereclosing"] == "1"
             device.saves_fuses = device.recloses and record["enablefusesaving"] == "1"

@@ -1,7 +1,7 @@
 """The one builder: a network in, the tables of a distribution case out."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from itertools import count
 from operator import itemgetter
 
@@ -30,6 +30,7 @@ from confia.storage.formats.networks.neutral.network import (
     Section,
     name_of,
 )
+from confia.storage.formats.networks.neutral.regulators import with_set_points
 from confia.storage.formats.networks.neutral.repairs import repair
 from confia.studies.options import Options
 
@@ -41,6 +42,9 @@ _RENAMED = N_("Ids that are repeated, or are not allowed, were changed ({count})
 _FULLY_LOADED = N_(
     "Loads with no average load or use factor are taken at their full rating, which overstates the energy "
     "not supplied ({count}): {places}."
+)
+_NOT_RATED = N_(
+    "Rated currents left out, since only a switch, a protective device or a tie has one ({count}): {places}."
 )
 _NO_POWER = N_("Loads with no power or rating count as 0 kW ({count}): {places}.")
 
@@ -95,7 +99,8 @@ class Builder:
         self._elements = Elements(network, findings, options["transformer_fuses"])
         self.ids = _ids(self._elements.fed_by, findings)
 
-    def case(self) -> Case:
+    def case(self, rate_tables: Mapping[str, list[Row]] | None = None) -> Case:
+        """`rate_tables` are an INDCO and overrides that stand in for the rates of the parts."""
         row, ids = _maker(tables.TOPOLOGY, "id", "type", "fed_by"), self.ids
         rows = {
             "topology": [
@@ -113,6 +118,8 @@ class Builder:
         listed = {tables.OVERRIDES.cell(each, "id") for each in given}
         added = (each for each in self._overrides() if tables.OVERRIDES.cell(each, "id") not in listed)
         rows["overrides"] = [*given, *added]
+        rows |= rate_tables or {}
+        rows["overrides"] = with_set_points(rows["overrides"], ids, self._findings)
         return Case(tables.DISTRIBUTION, self._network.name, rows)
 
     def _lines(self) -> Iterator[Row]:
@@ -124,23 +131,25 @@ class Builder:
                 yield row(name, number_text(max(part.length_km or 0, SHORTEST_KM)), part.conductor)
 
     def _switches(self) -> Iterator[Row]:
-        row = _maker(tables.SWITCHES, "id", "switching_h", "capacity_kva", "recloses", "saves_fuses")
+        row = _maker(
+            tables.SWITCHES, "id", "switching_h", "capacity_kva", "recloses", "saves_fuses", "rating_a"
+        )
         manual, remote = self._options["manual_switch_h"], self._options["remote_switch_h"]
         assumed: set[bool] = set()
         for part, name in self.ids.items():
-            hours = part.switching_h
+            hours, rating = part.switching_h, _text(part.rating_a)
             if part.type in SWITCH_TYPES:
                 if hours is None:
                     assumed.add(part.is_remote)
                     hours = remote if part.is_remote else manual
-                yield row(name, number_text(hours), "0" * (part in self._elements.idle), "", "")
-            elif part.type in PROTECTIVE_TYPES and (hours, part.recloses, part.saves_fuses) != (
-                None,
-                None,
-                0,
-            ):
+                yield row(name, number_text(hours), "0" * (part in self._elements.idle), "", "", rating)
+            elif part.type in PROTECTIVE_TYPES:
                 recloses = "" if part.recloses is None else str(int(part.recloses))
-                yield row(name, number_text(hours or 0), "", recloses, "1" * part.saves_fuses)
+                if hours is not None or recloses or part.saves_fuses or rating:
+                    # Without a row it would take 0 h too.
+                    yield row(name, number_text(hours or 0), "", recloses, "1" * part.saves_fuses, rating)
+            elif rating:
+                self._findings.note(_NOT_RATED, part)
         log = self._findings.log
         if False in assumed:
             log.assume(message("Switches and ties are assumed to take {hours:g} h.", hours=manual))

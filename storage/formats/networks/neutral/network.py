@@ -55,6 +55,11 @@ class Part:
     is_remote: bool = False
     recloses: bool | None = None
     saves_fuses: bool = False
+    # Of a switch, a protective device or a tie.
+    rating_a: float | None = None
+    is_regulator: bool = False
+    # A regulator's set point, if the file gives one.
+    regulates_pu: float | None = None
 
     def traits(self, **changes: object) -> dict[str, Any]:
         """The fields that every kind of part has, with which to make it another kind."""

@@ -120,6 +120,6 @@ def read_circuit(path: Path, options: Options, log: ImportLog) -> Imported:
     _report_assumptions(circuit, conversion, own_rates, log)
     findings = Findings(conversion.network, log)
     builder = Builder(conversion.network, findings, options | {"manual_switch_h": options["dss_switching_h"]})
-    case = builder.case()
+    case = builder.case(rate_tables(builder.ids) if own_rates else None)
     findings.report()
-    return log.finish(case.with_tables(rate_tables(builder.ids)) if own_rates else case)
+    return log.finish(case)

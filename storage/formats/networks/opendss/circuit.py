@@ -55,6 +55,15 @@ class Meter:
 
 
 @dataclass
+class Regulator:
+    """A RegControl, with the bus of the winding that it watches."""
+
+    transformer: str
+    bus: str
+    set_point_pu: float
+
+
+@dataclass
 class Circuit:
     name: str
     sources: list[Source] = field(default_factory=list)
@@ -63,6 +72,9 @@ class Circuit:
     meters: list[Meter] = field(default_factory=list)
     # By branch, the fuse, recloser or relay that opens it.
     devices: dict[str, str] = field(default_factory=dict)
+    # By line or fuse, the amperes that the script gives it.
+    ratings: dict[str, float] = field(default_factory=dict)
+    regulators: list[Regulator] = field(default_factory=list)
 
     @staticmethod
     def decode(data: dict[str, Any]) -> "Circuit":
@@ -73,4 +85,6 @@ class Circuit:
             [Load(**each) for each in data["loads"]],
             [Meter(**each) for each in data["meters"]],
             data["devices"],
+            data["ratings"],
+            [Regulator(**each) for each in data["regulators"]],
         )

@@ -1,6 +1,7 @@
 """An OpenDSS circuit as a neutral network, with the parts that RelCalc gives its branches."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from statistics import fmean
 from typing import Any
 
 from confia.model.distribution.element_types import (
@@ -74,6 +75,16 @@ class Conversion:
         self.metered = self._metered()
         self.supply_side = self._supply_side()
         for section, bank in self.banks.items():
+            names = [branch.name for branch in bank.branches]
+            if section.is_open:
+                # A tie stands for its line and its fuse together.
+                section.rating_a = self._rating_a(
+                    [*names, *(circuit.devices.get(name, "") for name in names)]
+                )
+            elif bank.main.is_switch:
+                section.rating_a = self._rating_a(names)
+            elif bank.main.kvs:
+                self._regulate(section, names)
             if section.is_open and not bank.main.is_line:
                 # Only lines and switches are closed to transfer load.
                 section.type = TRANSFORMER.code
@@ -84,6 +95,16 @@ class Conversion:
             load.load_kw = max(each.kw, 0)
             load.rates = PERFECT if network.kv.get(each.bus, 0) <= LOW_VOLTAGE_KV else None
             network.loads.append(load)
+
+    def _rating_a(self, names: Iterable[str]) -> float | None:
+        return min(filter(None, map(self._circuit.ratings.get, names)), default=None)
+
+    def _regulate(self, section: Section, names: list[str]) -> None:
+        """A bank holds the mean of its units' set points. A control that watches the input gives none."""
+        controls = [each for each in self._circuit.regulators if each.transformer in names]
+        section.is_regulator = bool(controls)
+        if set_points := [each.set_point_pu for each in controls if each.bus == section.other]:
+            section.regulates_pu = fmean(set_points)
 
     def _metered(self) -> set[str]:
         """The buses in the zone of some energy meter."""
@@ -153,5 +174,5 @@ class Conversion:
             code = _DEVICE_TYPES[device.partition(".")[0]]
             if code == FEEDER_BREAKER.code and is_high:
                 code = HIGH_VOLTAGE_BREAKER.code
-            parts.append(Part(type=code, **_named(device)))
+            parts.append(Part(type=code, rating_a=self._circuit.ratings.get(device), **_named(device)))
         return parts

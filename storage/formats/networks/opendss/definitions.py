@@ -1,7 +1,7 @@
 """Gives OpenDSS the definitions of elements, less classes and properties that write files or load code."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -29,6 +29,8 @@ _HARMLESS = {
 _WITH_ACTIONS = {"energymeter", "loadshape", "fuse"}
 # Others may name these, so they are made, but without their properties.
 _NAMED_ONLY = {"growthshape", "spectrum", "tcc_curve", "generator", "pvsystem", "storage"}
+# A RegControl is given only these, since another of its properties writes a file.
+_OF_REGULATORS = ("like", "transformer", "winding", "vreg", "ptratio", "enabled")
 _FILE_PROPERTIES = ("csvfile", "sngfile", "dblfile", "pqcsvfile")
 _FILE_ARRAYS = ("file", "sngfile", "dblfile")
 _LENGTH_UNITS = ("km", "m", "mi", "ft", "kft")
@@ -42,6 +44,8 @@ class Definitions:
         self.active = ""
         # By line. OpenDSS forgets the unit of its length when impedances follow it.
         self.units: dict[str, str] = {}
+        # The lines that were given a normamps, which may happen to equal the default.
+        self.rated: set[str] = set()
         self.left_out: Counter[str] = Counter()
         self.withheld: dict[str, None] = {}
         self.not_applied: dict[str, None] = {}
@@ -59,12 +63,16 @@ class Definitions:
         kind = self.active.partition(".")[0]
         if kind == "loadshape":
             self._shape(command, element, parameters, folder)
+        elif kind == "regcontrol":
+            self._regulator(command, element, parameters, folder)
         elif kind in _WITH_ACTIONS and command in _WITH_PROPERTIES:
             self._send(command, element, list(self._without_actions(kind, parameters)), folder)
         elif kind in _HARMLESS or kind in _WITH_ACTIONS:
             self._send(command, element, parameters, folder)
             if kind == "line" and command in _WITH_PROPERTIES:
-                self._keep_unit(command, element, parameters)
+                given = dict(named(parameters, self._syntax.properties("line")))
+                self._keep_rated(command, given)
+                self._keep_unit(command, element, given)
         elif kind not in self._syntax.classes:
             self.not_applied[self.active] = None
         elif command == "new":
@@ -128,8 +136,20 @@ class Definitions:
             with suppress(self._dss.DSSException):
                 self._send(command, element, [each for each in safe if each[0] == "useactual"], folder)
 
-    def _keep_unit(self, command: str, element: str, parameters: Sequence[Parameter]) -> None:
-        given = dict(named(parameters, self._syntax.properties("line")))
+    def _regulator(self, command: str, element: str, parameters: Sequence[Parameter], folder: Path) -> None:
+        """No failure depends on a control, so one that OpenDSS refuses does not stop the import."""
+        given = named(parameters, self._syntax.properties("regcontrol"))
+        try:
+            self._send(command, element, [each for each in given if each[0] in _OF_REGULATORS], folder)
+        except self._dss.DSSException:
+            self.not_applied[self.active] = None
+
+    def _keep_rated(self, command: str, given: Mapping[str, str]) -> None:
+        is_like_rated = f"line.{given.get('like', '').lower()}" in self.rated
+        if command != "batchedit" and ("normamps" in given or is_like_rated):
+            self.rated.add(self.active)
+
+    def _keep_unit(self, command: str, element: str, given: Mapping[str, str]) -> None:
         if "like" in given:
             self.units[self.active] = self.units.get(f"line.{given['like'].lower()}", "")
         if "units" not in given:

@@ -2,12 +2,12 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
 from confia.locale import N_, Message
 from confia.storage.formats.import_log import ImportLog, some
-from confia.storage.formats.networks.opendss.circuit import Branch, Circuit, Load, Meter, Source
+from confia.storage.formats.networks.opendss.circuit import Branch, Circuit, Load, Meter, Regulator, Source
 from confia.storage.formats.networks.opendss.syntax import property_of
 
 _KM_PER = {
@@ -25,6 +25,8 @@ _BRANCHES = ("line", "transformer", "autotrans", "reactor", "capacitor")
 _DEVICES = ("fuse", "recloser", "relay")
 # Of a line code.
 _DEFAULT_RATES = {"faultrate": 0.1, "pctperm": 20, "repair": 0}
+# Of a line, and of a fuse. With a RatedCurrent of 1, a fuse's curve is itself in amperes.
+_DEFAULT_NORMAMPS, _DEFAULT_RATED_CURRENT = 400, 1
 
 _DISABLED_DEVICES = N_(
     "Protective devices that are disabled were left out: {names}. "
@@ -68,10 +70,15 @@ def _is_open(element: Any) -> bool:
 
 
 class Extraction:
-    """`units` holds, by line, the units of length that OpenDSS may have forgotten."""
+    """`units` holds, by line, the units of length that OpenDSS may have forgotten.
 
-    def __init__(self, dss: Any, units: Mapping[str, str], unread_shapes: Collection[str]) -> None:
-        self._dss, self._units, self._unread_shapes = dss, units, unread_shapes
+    `rated` names the lines that state their normamps.
+    """
+
+    def __init__(
+        self, dss: Any, units: Mapping[str, str], unread_shapes: Collection[str], rated: Collection[str] = ()
+    ) -> None:
+        self._dss, self._units, self._unread_shapes, self._rated = dss, units, unread_shapes, rated
         self._answers: dict[tuple[str, str], str] = {}
         # By message, the names that it is about.
         self._names_by_note: dict[str, dict[str, None]] = defaultdict(dict)
@@ -146,6 +153,33 @@ class Extraction:
         bus, kva = self._bus(), math.hypot(kw, self._number("kvar"))
         return Load(name, bus, self._mean_kw(name, kw), kva, customers, weight)
 
+    def _rating_a(self, name: str) -> float:
+        """Of a line or a fuse. It is 0 if the script gives none."""
+        if name.startswith("fuse."):
+            amperes = self._number("ratedcurrent")
+            return 0 if amperes == _DEFAULT_RATED_CURRENT else amperes
+        amperes = self._number("normamps")
+        return 0 if amperes == _DEFAULT_NORMAMPS and name not in self._rated else amperes
+
+    def _regulator(self, transformers: Mapping[str, Branch]) -> Regulator | None:
+        """vreg × ptratio is the voltage across the winding, which in a wye is from line to neutral."""
+        volts, winding = self._number("vreg") * self._number("ptratio"), int(self._number("winding")) - 1
+        transformer = transformers.get(self._text("transformer"))
+        if not transformer or not 0 <= winding < len(transformer.kvs) or not transformer.kvs[winding]:
+            return None
+        rated_volts = 1000 * transformer.kvs[winding]
+        is_delta = _items(self._ask(transformer.name, "conns"))[winding] == "delta"
+        if not is_delta and _finite(self._ask(transformer.name, "phases")) > 1:
+            rated_volts /= math.sqrt(3)
+        return Regulator(transformer.name, transformer.buses[winding], volts / rated_volts)
+
+    def _regulators(self, controls: list[str], branches: list[Branch]) -> Iterator[Regulator]:
+        transformers = {each.name.partition(".")[2]: each for each in branches if each.kvs}
+        for name in controls:
+            self._dss.Circuit.SetActiveElement(name)
+            if regulator := self._regulator(transformers):
+                yield regulator
+
     def _stands_open(self, kind: str) -> bool:
         """The action of a switch control would be taken at the next solution."""
         keys = ("normal", "state", "action") if kind == "swtcontrol" else ("normal", "state")
@@ -154,10 +188,13 @@ class Extraction:
     def circuit(self) -> Circuit:
         circuit = Circuit(self._dss.Circuit.Name())
         devices: list[tuple[int, str, str]] = []
+        controls = []
         opened = self._names_by_note[_OPENED]
         for name in map(str.lower, self._dss.Circuit.AllElementNames()):
             kind = name.partition(".")[0]
             self._dss.Circuit.SetActiveElement(name)
+            if kind in ("line", "fuse") and (amperes := self._rating_a(name)) > 0:
+                circuit.ratings[name] = amperes
             if kind in _BRANCHES:
                 circuit.branches.append(self._branch(name))
             elif not self._dss.CktElement.Enabled():
@@ -167,6 +204,8 @@ class Extraction:
                     devices.append((_DEVICES.index(kind), self._text("switchedobj"), name))
                 if self._stands_open(kind):
                     opened[self._text("switchedobj")] = None
+            elif kind == "regcontrol":
+                controls.append(name)
             elif kind == "energymeter":
                 rate, repair_h = self._number("int_rate"), self._number("int_duration")
                 circuit.meters.append(Meter(name, self._text("element"), rate, repair_h))
@@ -174,6 +213,7 @@ class Extraction:
                 circuit.sources.append(Source(name, self._bus(), self._number("basekv")))
             elif kind == "load":
                 circuit.loads.append(self._load(name))
+        circuit.regulators = list(self._regulators(controls, circuit.branches))
         circuit.devices = {branch: name for _, branch, name in sorted(devices)}
         for branch in circuit.branches:
             branch.is_open |= branch.name in opened

@@ -37,7 +37,8 @@ def build(path: Path, log: ImportLog) -> Circuit | None:
     if log.problems:
         return None
     script.report()
-    extraction = Extraction(dss, script.definitions.units, script.definitions.unread_shapes)
+    definitions = script.definitions
+    extraction = Extraction(dss, definitions.units, definitions.unread_shapes, definitions.rated)
     circuit = extraction.circuit()
     extraction.report(log)
     return circuit

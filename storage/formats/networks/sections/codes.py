@@ -80,6 +80,10 @@ def says_open(type_cell: str) -> bool:
     return bool(_ENDS_OPEN.search(type_cell))
 
 
+def says_regulator(type_cell: str) -> bool:
+    return any(word.startswith("regula") for word in words(type_cell))
+
+
 def _known_type(text: str) -> str:
     column = TOPOLOGY.column("type")
     if not column.fault(code := column.clean(text)):

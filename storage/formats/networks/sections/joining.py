@@ -36,6 +36,9 @@ def join(reader: Reader, findings: Findings, snap_m: float, by_shape: bool) -> N
             placed.switching_h = line.switching_h if device.switching_h is None else device.switching_h
         elif line:
             line.type, line.is_open, line.id = device.type, device.is_open, line.id or device.id
+            line.rating_a = device.rating_a or line.rating_a
+            line.is_regulator |= device.is_regulator
+            line.regulates_pu = device.regulates_pu or line.regulates_pu
         else:
             network.sections.append(device)
     network.kv |= {source.node: kv for source, kv in reader.source_kv.items() if kv}

@@ -29,7 +29,7 @@ from confia.storage.formats.networks.neutral.network import (
     Source,
     phases_in,
 )
-from confia.storage.formats.networks.sections.codes import Codes, flag, says_open
+from confia.storage.formats.networks.sections.codes import Codes, flag, says_open, says_regulator
 from confia.storage.formats.networks.sections.customers import lists_customers
 from confia.storage.formats.networks.sections.profile import SKIP
 from confia.storage.formats.networks.sections.sheets import Sheet
@@ -131,11 +131,17 @@ class Reader:
         part.is_open = part.type == TIE.code or is_open
         part.switching_h = self._number(record, "switching_h")
         part.is_remote = bool(record["remote"] and flag(record["remote"]))
+        part.rating_a = self._number(record, "rating_a") or None
+        part.regulates_pu = self._number(record, "regulates_pu") or None
+        is_called_regulator = part.type == INTERMEDIATE_BUS.code and says_regulator(
+            record["type"] or record.sheet.name
+        )
+        part.is_regulator = is_called_regulator or part.regulates_pu is not None
         return part
 
     def _new_load(self, record: Record, node: str) -> Load:
         load = Load(**record.part.traits(type=TRANSFORMER.code), node=node, sector=record["sector"])
-        load.is_open, load.rates = False, None
+        load.is_open, load.rates, load.rating_a = False, None, None
         load.kva, load.use_factor, load.load_kw, customers = (
             self._number(record, key) for key in ("kva", "use_factor", "load_kw", "customers")
         )
@@ -214,6 +220,10 @@ class Reader:
                 device.alias = f"{section.id}-{device.type}" if section.id else ""
                 device.is_open, section.is_open = section.is_open or device.type == TIE.code, False
                 device.switching_h, device.is_remote = section.switching_h, section.is_remote
+                device.rating_a, section.rating_a = section.rating_a, None
+                if device.type == INTERMEDIATE_BUS.code and says_regulator(record["device"]):
+                    device.is_regulator, section.is_regulator = True, False
+                    device.regulates_pu = section.regulates_pu
                 self.at_ends.append((device, section))
         if section.type == TRANSFORMER.code:
             load = self._new_load(record, section.other)

@@ -48,6 +48,20 @@ _FEEDER = _column("feeder", N_("Feeder"), "feeder id, circuit, circuito, primari
 _SWITCHING = _number(
     "switching_h", N_("Switching time"), "switch time, sectioning time, tiempo de maniobra", N_("h")
 )
+_RATING = _number(
+    "rating_a",
+    N_("Rated current"),
+    "current rating, nominal current, rated amps, amp rating, device rating, fuse rating, "
+    "intensidad nominal, corriente asignada, capacidad a, amperaje, corrente nominal, i nom",
+    N_("A"),
+)
+_SET_POINT = _number(
+    "regulates_pu",
+    N_("Regulated voltage"),
+    "voltage set point, regulator set point, tensión regulada, tensión de consigna, voltaje de consigna, "
+    "tensão regulada, tensão de regulação",
+    N_("pu"),
+)
 _PLACE = (
     _number("x", N_("x"), "longitude, lon, lng, easting, east, este, coord x, x coord, coordenada x, utm x"),
     _number(
@@ -103,6 +117,8 @@ SECTIONS = TableSpec(
         _FEEDER,
         *_STATES,
         *_LOAD,
+        _RATING,
+        _SET_POINT,
     ),
     spellings=_names("lines, segments, branches, spans, cables, tramos, secciones, líneas, ramas, trechos"),
 )
@@ -117,7 +133,20 @@ DEVICES = TableSpec(
     key="devices",
     label=N_("Devices"),
     help="",
-    columns=(_FROM, _TO, _NODE, _ID, _TYPE, _SWITCHING, _FEEDER, *_STATES, *_LOAD, *_PLACE),
+    columns=(
+        _FROM,
+        _TO,
+        _NODE,
+        _ID,
+        _TYPE,
+        _SWITCHING,
+        _FEEDER,
+        *_STATES,
+        *_LOAD,
+        *_PLACE,
+        _RATING,
+        _SET_POINT,
+    ),
     spellings=_names(
         "switches, switchgear, fuses, reclosers, breakers, protection, equipos, dispositivos, "
         "seccionadores, fusibles, reconectadores, interruptores, protecciones, chaves"

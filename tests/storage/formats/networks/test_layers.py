@@ -9,6 +9,7 @@ import pytest
 import confia
 from confia import DataError
 from confia.storage.formats import read_case
+from confia.storage.formats.networks.bdgd import codes
 from confia.storage.formats.networks.maps import layers
 from confia.storage.formats.networks.maps.nearness import groups, touches
 
@@ -206,8 +207,8 @@ def bdgd(path, with_nodes):
         "UNSEMT",
         two_ended("b1", "1", "stub1", "h1", at(0, 0), TIP_UNID="29", P_N_OPE="F"),
         two_ended("b2", "2", "stub2", "h2", at(0, -75), TIP_UNID="29", P_N_OPE="F"),
-        two_ended("f", "1", "c", "a", at(100, 0), TIP_UNID="22", P_N_OPE="F"),
-        two_ended("tie", "1", "unused", "b", at(900, 0), TIP_UNID="19", P_N_OPE="A", TLCD=1),
+        two_ended("f", "1", "c", "a", at(100, 0), TIP_UNID="22", P_N_OPE="F", COR_NOM="12", CAP_ELO="25K"),
+        two_ended("tie", "1", "unused", "b", at(900, 0), TIP_UNID="19", P_N_OPE="A", TLCD=1, COR_NOM="27"),
         two_ended("bank", "1", "none", "b", at(900, 0), TIP_UNID="57", P_N_OPE="A"),
     )
     rows(
@@ -233,12 +234,42 @@ def test_a_bdgd_is_the_same_with_its_nodes_and_from_its_geometry(tmp_path):
         }
         assert case.rows["transformers"][0] == ("t1", "75", "0.04", "2", "*", "3", "commercial")
         assert ("b1", "F1", "13.8", "", "", "", "", "3", "1.5") in case.rows["feeders"]
-        assert case.rows["switches"] == [("tie", "0.05", "", "", "")]
+        assert case.rows["switches"] == [("f", "0", "", "", "", "25"), ("tie", "0.05", "", "", "", "400")]
         assert case.rows["conductors"] == [("c", "0.6", "0.4", "230")]
         assert "secret" not in str(case.rows) + str(list(map(str, found.summary)))
     assert read_case(tmp_path / "True.gpkg", {"only_feeders": "f2"}).case.cells("transformers", "id") == [
         "t2"
     ]
+
+
+@pytest.mark.parametrize(
+    ("code", "current", "link", "amperes"),
+    [
+        ("SF", "12", "05H", 0.5),
+        ("SF", "12", "100EF", 100),
+        ("SF", "12", "140K", 100),
+        ("SF", "24", "DIR", 300),
+        ("SF", "0", "6T", 6),
+        ("BO", "35", "10K", 630),
+        ("DB", "0", "LAM", None),
+    ],
+)
+def test_the_rated_current_of_a_bdgd_device(code, current, link, amperes):
+    assert codes.rating_a(code, current, link) == amperes
+
+
+@pytest.mark.filterwarnings("ignore:'crs' was not provided")
+def test_a_bdgd_regulator_holds_the_mean_of_its_units_or_else_1_pu(tmp_path):
+    path = bdgd(tmp_path / "net.gpkg", with_nodes=True)
+    regulators = [
+        {"COD_ID": name, "CTMT": "1", "PAC_1": "d", "PAC_2": name, "at": at(100, 300)}
+        for name in ("r1", "r2")
+    ]
+    write(path, "UNREMT", regulators)
+    write(path, "EQRE", [{"UN_RE": "r1", "TEN_REG": pu} for pu in (1.02, 1.04, 0.0)])
+    found = read_case(path)
+    assert {row["id"]: row["regulates_pu"] for row in found.case.table("overrides")} == {"r1": 1.03, "r2": 1}
+    assert "are assumed to hold 1.0 pu (1): r2" in str(list(map(str, found.case.notes)))
 
 
 def test_the_bundled_network_has_what_its_utility_reports():

@@ -149,7 +149,7 @@ def test_a_closed_loop_is_supply_in_parallel(folder):
 
 def test_the_rates_of_indco_instead(folder):
     case = read_case(folder({"a.dss": FEEDER}) / "a.dss", {"dss_rates": "indco"}).case
-    assert (case.rows["indco"], case.cells("overrides", "id")) == ([], ["m-head", "m"])
+    assert (case.rows["indco"], case.cells("overrides", "id")) == ([], ["m-head", "m", "rega"])
     assert "INDCO" in str(case.notes[0])
     assert system(case)["saifi"] > 0
 
@@ -227,3 +227,37 @@ new load.shop bus1=c kv=11 kw=100
 def test_loads_use_any_tie_that_has_a_supply_and_the_phases(folder, far, count, saidi):
     script = TWO_TIES.format(far=far, count=count, phases=".1" * (count == 1))
     assert system(read_case(folder({"a.dss": script}) / "a.dss").case)["saidi"] == pytest.approx(saidi)
+
+
+def filled(case, key, column):
+    return {name: row[column] for name, row in table(case, key).items() if row[column]}
+
+
+def test_rated_currents_are_those_that_the_script_gives(folder):
+    more = """Line.tie.normamps=400
+        Open Line.tie 1
+        Fuse.f.ratedcurrent=65
+        New Line.big bus1=p bus2=q switch=yes normamps=900
+        New Fuse.plain line.big 1
+        New Line.fused bus1=q bus2=e switch=yes normamps=200
+        New Fuse.open line.fused 1 ratedcurrent=40 state=[open open open]
+        Line.head.normamps=250"""
+    case = read_case(folder({"a.dss": FEEDER + SECOND_FEEDER + more}) / "a.dss").case
+    assert filled(case, "switches", "rating_a") == {"tie": "400", "f": "65", "big": "900", "fused": "40"}
+    assert table(case, "switches")["f"]["switching_h"] == "0"
+
+
+@pytest.mark.parametrize("rates", ["opendss", "indco"])
+def test_a_set_point_is_in_per_unit_of_its_winding(folder, rates):
+    more = """RegControl.rega.vreg=122
+        New RegControl.regb like=rega transformer=regb vreg=124
+        New RegControl.regc like=rega transformer=regc vreg=130 enabled=no
+        New RegControl.ltc sub 2 126 ptratio=(7200 120 /)"""
+    case = read_case(folder({"a.dss": FEEDER + more}) / "a.dss", {"dss_rates": rates}).case
+    # 123 V × 60 over 7.2 kV, and 126 V × 60 over 12.47 kV / √3.
+    assert filled(case, "overrides", "regulates_pu") == {"rega": "1.025", "sub": "1.05"}
+
+
+def test_a_control_of_no_transformer_is_only_a_warning(folder):
+    found = read_case(folder({"a.dss": FEEDER + "New RegControl.lost transformer=absent"}) / "a.dss")
+    assert "not applied: regcontrol.lost" in str(found.warnings[0])

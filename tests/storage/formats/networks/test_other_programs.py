@@ -103,6 +103,38 @@ def test_cyme_in_feet_and_miles(folder):
     assert float(case.cells("overrides", "failure_rate_normal")[0]) == pytest.approx(0.25 / 1.609344)
 
 
+def filled(case, table, key):
+    return {row["id"]: row[key] for row in case.table(table) if row[key] is not None}
+
+
+def test_cyme_rated_currents_other_than_those_of_the_default_equipment(folder):
+    network = CYME["network.txt"].replace("s2,L,W,sw", "s2,L,DEFAULT,sw")
+    equipment = CYME["equipment.txt"].replace("SwitchTime\nW,,0.5", "Amps\nW,,400\nDEFAULT,,100")
+    equipment += "[BREAKER]\nFORMAT_BREAKER=ID,Amps\nB,600\n"
+    case = read_case(folder(CYME | {"network.txt": network, "equipment.txt": equipment})).case
+    assert filled(case, "switches", "rating_a") == {"brk": 600, "tie": 400}
+    assert filled(case, "switches", "switching_h")["brk"] == 0
+    assert "since that is a placeholder (1): sw" in " ".join(map(str, case.notes))
+
+
+@pytest.mark.parametrize(
+    ("cells", "set_points"),
+    [
+        ("AB,T,122,124,130,0", {"reg": 1.025}),
+        ("ABC,F,116,116,116,0", {"reg": 1}),
+        ("ABC,T,122,122,122,2", {}),
+    ],
+    ids=["two phases", "fixed tap", "bypassed"],
+)
+def test_a_cyme_regulator(folder, cells, set_points):
+    columns = "SectionID,DeviceNumber,PhaseON,SettingOption,VsetA,VsetB,VsetC,ConnectionStatus"
+    network = (
+        CYME["network.txt"] + f"[REGULATOR SETTING]\nFORMAT_REGULATORSETTING={columns}\ns2,reg,{cells}\n"
+    )
+    case = read_case(folder(CYME | {"network.txt": network})).case
+    assert filled(case, "overrides", "regulates_pu") == set_points
+
+
 def frame(columns, *rows):
     table = {"columns": columns.split(), "index": list(range(len(rows))), "data": rows}
     return {"_module": "a.module.that.is.never.imported", "_class": "DataFrame", "_object": json.dumps(table)}
@@ -136,6 +168,40 @@ def test_pandapower(tmp_path):
     assert case.rows["transformers"] == [("t", "400", "0.25", "1", "*", "100", "")]
     assert [row[:3] for row in case.rows["feeders"]] == [("cb", "", "20")]
     assert confia.run(case.completed())["system"]["saifi"] > 0
+
+
+def test_pandapower_rated_currents(tmp_path):
+    switches = frame(
+        "name bus element et in_ka", ["a1", 1, 0, "l", 0.63], ["c1", 3, 2, "l", None], ["b", 1, 2, "b", 0.4]
+    )
+    case = read_case(pandapower(tmp_path, switch=switches)).case
+    assert filled(case, "switches", "rating_a") == {"a1": 630, "b": 400}
+
+
+@pytest.mark.parametrize(
+    ("kind", "settings", "set_points"),
+    [
+        ("ContinuousTapControl", {"vm_set_pu": 1.04}, {"main": 1.04}),
+        ("DiscreteTapControl", {"vm_lower_pu": 1.01, "vm_upper_pu": 1.03}, {"main": 1.02}),
+        ("ContinuousTapControl", {"vm_set_pu": 1.04, "side": "hv"}, {}),
+        ("ConstControl", {}, {}),
+    ],
+)
+def test_a_pandapower_tap_controller_makes_a_regulator(tmp_path, kind, settings, set_points):
+    control = {
+        "element": "trafo",
+        "element_index": {"_class": "int64", "_object": 0},
+        "side": "lv",
+        **settings,
+    }
+    controllers = frame("object in_service", [{"_class": kind, "_object": json.dumps(control)}, True])
+    case = read_case(pandapower(tmp_path, controller=controllers)).case
+    assert filled(case, "overrides", "regulates_pu") == set_points
+
+
+def test_unreadable_pandapower_controllers_are_only_a_warning(tmp_path):
+    found = read_case(pandapower(tmp_path, controller=frame("object", ["pickled"])))
+    assert "controllers could not be read" in str(found.warnings[0])
 
 
 @pytest.mark.parametrize("changes", [{"line": 5}, {"bus": {"_object": "{"}}, {"ext_grid": frame("bus")}])

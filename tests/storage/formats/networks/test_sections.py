@@ -278,3 +278,48 @@ def test_spare_columns_are_a_note_and_other_warnings_remain_whatever_their_words
     assert any("Unknown columns left out: owner" in str(line) for line in found.summary)
     (warning,) = found.warnings
     assert "left out as remarks" in str(warning)
+
+
+def filled(case, table, key):
+    return {row["id"]: row[key] for row in case.table(table) if row[key] is not None}
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell"),
+    [
+        ("rating_a", "40"),
+        ("Rating (A)", "40"),
+        ("Rated current (kA)", "0.04"),
+        ("Corriente nominal (Amp)", "40"),
+        ("Corrente nominal", "40 A"),
+    ],
+)
+def test_a_rated_current_is_the_devices_and_changes_no_index(folder, heading, cell):
+    first, *rows = SECTIONS.splitlines()
+    rated = [f"{row},{cell if row.startswith(('a,', 'tie,')) else ''}" for row in rows]
+    case = read_case(folder({"sections.csv": "\n".join([f"{first},{heading}", *rated])})).case
+    assert filled(case, "switches", "rating_a") == {"a-SF": 40, "tie-BO": 40}
+    plain = read_case(folder({"sections.csv": SECTIONS})).case
+    assert confia.run(case.completed()).system == confia.run(plain.completed()).system
+
+
+def test_regulators_and_rated_currents_among_sections_and_devices(folder):
+    sections = """id,from,to,type,length,device,customers,Rated current,Tensión regulada
+,,,,km,,,A,pu
+m,S,A,line,1,,,300,
+r1,A,B,regulador,,,,,
+r2,B,C,line,1,regulator,,,1.03
+r3,C,D,BI,,,,,122
+r4,D,E,regulator,,,,,1.05
+s,E,F,switch,,,5,,
+"""
+    devices = "id,from,to,node,type,Rated current,regulates_pu\ns,E,F,,switch,630,\nr5,,,F,regulator,,1.02\n"
+    overrides = "id,repair_h,regulates_pu\nr4,3,1.01\nr5,2,\n"
+    files = {"sections.csv": sections, "devices.csv": devices, "overrides.csv": overrides}
+    found = read_case(folder(files), {"source": "S"})
+    assert filled(found.case, "switches", "rating_a") == {"s": 630}
+    set_points = {"r1": 1, "r2-BI": 1.03, "r3": 1, "r4": 1.01, "r5": 1.02}
+    assert filled(found.case, "overrides", "regulates_pu") == set_points
+    assert "with no set point are assumed to hold 1.0 pu (1): r1" in told(found.summary)
+    assert "or a tie has one (1): m " in told(found.summary)
+    assert "r3 [122]" in told(found.warnings)

@@ -38,6 +38,28 @@ def test_an_example_is_written_as_it_came_and_reads_back(name, tmp_path):
         assert (imported.case.rows, imported.warnings) == (case.rows, [])
 
 
+@pytest.mark.parametrize(
+    ("rating", "set_point"),
+    [
+        ("rating_a", "regulates_pu"),
+        ("Rated current (A)", "Regulated voltage (pu)"),
+        ("Corriente nominal (A)", "Voltaje regulado (pu)"),
+    ],
+)
+def test_rated_currents_and_set_points_are_read_and_written(folder, tmp_path, rating, set_point):
+    files = {
+        "topology.csv": "id,type,fed_by\n1,SE,\n2,SF,1\n3,BI,2\n",
+        "switches.csv": f"id,switching_h,{rating}\n2,0,65\n",
+        "overrides.csv": f"id,{set_point}\n3,1.025\n",
+    }
+    case = read_case(folder(files)).case
+    for path in (tmp_path / "out", tmp_path / "out.xlsx"):
+        write_case(case, path)
+        again = read_case(path).case
+        assert again.cells("switches", "rating_a") == ["65"]
+        assert again.cells("overrides", "regulates_pu") == ["1.025"]
+
+
 def test_a_workbook_holds_numbers_as_numbers_and_every_table_as_a_template(tmp_path):
     case = reference.load("ecuador-1986")
     write_case(case, tmp_path / "out.xlsx")
