@@ -15,7 +15,7 @@ from confia.screens.flows.files import export_report
 from confia.screens.flows.naming import new_name, unused_name
 from confia.screens.flows.session import Session
 from confia.screens.frame.screen import Back, Command
-from confia.screens.outage.screen import OrderScreen
+from confia.screens.outage.screen import LIMITS_KEY, OrderScreen
 from confia.screens.widgets.form import Form
 from confia.screens.widgets.page import Page
 from confia.screens.widgets.picker import Item, Picker
@@ -74,8 +74,11 @@ async def choose_outage(session: Session) -> None:
         )
         with suppress(Back):
             while True:
-                await outage_of(session, case, names[await picker], {})
-                picker.text = ""
+                name, picker.text = names[await picker], ""
+                try:
+                    await outage_of(session, case, name, {})
+                except ConfiaError as error:
+                    picker.refusal = str(error)
 
 
 async def _card(session: Session, case: Case, name: str, options: Options) -> None:
@@ -187,7 +190,7 @@ class _Order:
                 self._plan,
             ),
             (
-                "L",
+                LIMITS_KEY,
                 N_("no limits") if has_limits else N_("within limits"),
                 N_("Keep the order within the limits of lines and voltage, or stop doing so."),
                 self._limit,

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from rich.text import Text
 
 from confia.locale import N_, _
-from confia.studies.distribution.outage.states import Supply
+from confia.studies.distribution.outage.states import Moment, Supply
 
 
 class Mark(NamedTuple):
@@ -15,6 +15,7 @@ class Mark(NamedTuple):
 
 
 OPEN = Mark("‖", "bold magenta", N_("open"))
+CLOSED = Mark("=", "bold green", N_("closed"))
 MARKS = {
     Supply.NORMAL: Mark(" ", "", ""),
     Supply.RESTORED: Mark("✓", "green", N_("restored")),
@@ -31,8 +32,9 @@ def legend(is_planned: bool) -> Text:
     return Text("  ").join(Text(f"{mark.symbol} {_(mark.label)}", mark.style) for mark in marks)
 
 
-def device_state(element: int, opened: set[int], closed_ties: set[int]) -> Text:
+def device_state(element: int, moment: Moment) -> Text:
     """Only where it is not the normal one."""
-    if element in opened:
-        return Text(f" {OPEN.symbol} {_(OPEN.label)}", OPEN.style)
-    return Text(f" {_('closed')}" if element in closed_ties else "", "bold green")
+    for mark, elements in ((OPEN, moment.opened), (CLOSED, moment.closed_ties)):
+        if element in elements:
+            return Text(f" {mark.symbol} {_(mark.label)}", mark.style)
+    return Text()

@@ -10,13 +10,15 @@ from confia.locale import N_, _
 from confia.screens.flag_words import in_words
 from confia.screens.frame.screen import Command, Screen, Topic
 from confia.screens.outage.marks import legend
+from confia.screens.outage.overview import Overview
 from confia.screens.outage.step_list import StepList
-from confia.screens.outage.views import DiagramView, MapView, Overview, View
+from confia.screens.outage.views import DiagramView, MapView, View
 from confia.screens.prose import inset
 from confia.screens.summary import index_lines, note_lines, option_lines, spaced, table_lines, warning_lines
 from confia.screens.widgets.grid_screen import TabStrip
 from confia.screens.widgets.page import Scroller
 from confia.screens.widgets.working import waiting
+from confia.studies.distribution.options import CHECK_LINES, MIN_VOLTAGE
 from confia.studies.distribution.outage.names import type_of
 from confia.studies.distribution.outage.options import OUTAGE_OPTIONS
 from confia.studies.distribution.outage.states import moment_after
@@ -38,7 +40,15 @@ _DRAWINGS: dict[str, Callable[[SwitchedOutage], View]] = {
     _MAP: MapView,
 }
 _WARNING_LINES = 2
-_in_words = partial(in_words, options=OUTAGE_OPTIONS)
+LIMITS_KEY = "L"
+
+
+def _in_words(text: object) -> str:
+    """Here one key asks for the limits."""
+    worded = str(text)
+    for option in (CHECK_LINES, MIN_VOLTAGE):
+        worded = worded.replace(option.flag, _("the key {key}", key=LIMITS_KEY))
+    return in_words(worded, OUTAGE_OPTIONS)
 
 
 class OrderScreen(Screen[None]):

@@ -14,7 +14,7 @@ from confia.studies.presentation.ground import round_length
 
 _CLOSEST = 4096
 # Some elements are framed with so much room round them, and no closer than this.
-_FRAME_MARGIN, _CLOSEST_FRAME = 1.5, 16
+_FRAME_MARGIN, _CLOSEST_FRAME = 1.2, 16
 
 
 class MapMark(NamedTuple):
@@ -48,9 +48,9 @@ class MapCanvas:
         """Comes as close as leaves all of these in view."""
         if not elements:
             return
-        places, (low, high) = np.array(list(map(self.place, elements))), self._geography.frame
-        share = _FRAME_MARGIN * np.ptp(places, axis=0).max() / (high - low).max()
-        while 2 * self._zoom * share <= 1 and self._zoom < _CLOSEST_FRAME:
+        places = np.array(list(map(self.place, elements)))
+        extent = _FRAME_MARGIN * np.ptp(places, axis=0)
+        while self._zoom < _CLOSEST_FRAME and (2 * extent <= self.dot * self._size).all():
             self._centre, self._zoom = (places.min(axis=0) + places.max(axis=0)) / 2, 2 * self._zoom
 
     def press(self, key: str, centred: int) -> None:

@@ -117,22 +117,22 @@ def _beyond_limits_not_asked_for(outage: SwitchedOutage) -> Iterator[Message]:
         tie = outage.ids[each.tie]
         if each.load_point != NONE and not each.voltage_pu:
             yield message(
-                "The voltage would collapse with tie {tie} closed. For an order within limits, give "
-                "--check-lines and --min-voltage-pu.",
+                "The voltage would collapse with tie {tie} closed. For an order within limits, use "
+                "--min-voltage-pu.",
                 tie=tie,
             )
             continue
         if each.share > 1:
             yield message(
                 "Element {name} would carry {percent:.0f} % of its rated current. For an order that keeps "
-                "within it, give --check-lines.",
+                "within it, use --check-lines.",
                 name=outage.ids[each.line],
                 percent=100 * each.share,
             )
         if each.voltage_pu < USUAL_MINIMUM_PU:
             yield message(
                 "The voltage at {name} would fall to {voltage:.2f} pu. For an order that keeps it higher, "
-                "give --min-voltage-pu.",
+                "use --min-voltage-pu.",
                 name=outage.ids[each.load_point],
                 voltage=each.voltage_pu,
             )

@@ -50,11 +50,3 @@ def supply_by_element(outage: SwitchedOutage, moment: Moment) -> Ints:
     for element in outage.elements[network.wiring.is_tie[outage.elements]].tolist():
         supply[element] = max(supply[end] for end in network.ends_of_tie[element] if end != NONE)
     return supply
-
-
-def failed_blocks(outage: SwitchedOutage) -> dict[int, list[int]]:
-    """By block: the elements in it that are out."""
-    board, found = outage.order.board, dict[int, list[int]]()
-    for element, failure in zip(outage.elements.tolist(), board.incident.failures, strict=True):
-        found.setdefault(int(board.block_of(np.array(failure.upper))), []).append(element)
-    return found

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from confia.engine.arrays import Floats, Ints
+from confia.engine.arrays import NONE, Floats, Ints
 from confia.engine.distribution.circuit import LineLimits
 from confia.engine.distribution.limited.loading import FeederLoading, Loading
 from confia.engine.distribution.network import Network
@@ -18,10 +18,14 @@ from confia.model.problems import DataError
 from confia.model.validation import CheckedCase
 from confia.studies.distribution.arrays import network_of
 from confia.studies.distribution.limits.wires import line_limits
+from confia.studies.distribution.load_points import feeder_name
 from confia.studies.distribution.options import DEFAULT_CONDITIONS
 from confia.studies.distribution.outage.names import elements_in, type_of
 from confia.studies.distribution.outage.options import AVOID, ELEMENT
 from confia.studies.options import Options
+from confia.studies.results import Term
+
+_OUTSIDE = Term("", message("outside supply"))
 
 
 @dataclass(frozen=True)
@@ -55,6 +59,19 @@ class SwitchedOutage:
     def final_state(self) -> NetworkState:
         """After the last step, and until the repair."""
         return self.order.board.state(self.order.states[len(self.order.steps)])
+
+    @cached_property
+    def helper_of_tie(self) -> dict[int, Term | str]:
+        """By tie that is closed after the last step: the feeder that supplies it."""
+        links = self.network.links
+        return {
+            tie: self.feeder_at(int(links.far_element[entry]))
+            for link, entry in self.final_state.entry_of_link.items()
+            for tie in links.ties[link]
+        }
+
+    def feeder_at(self, element: int) -> Term | str:
+        return _OUTSIDE if element == NONE else feeder_name(self.data, element)
 
     @cached_property
     def helping_feeders(self) -> list[FeederLoading]:

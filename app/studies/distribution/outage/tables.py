@@ -12,7 +12,7 @@ from confia.model.fields import Quantity
 from confia.studies.distribution import quantities as q
 from confia.studies.distribution.explanation import REPAIR, SWITCHING, TRANSFER
 from confia.studies.distribution.limits.wires import feeder_kv
-from confia.studies.distribution.load_points import feeder_name, feeders_of
+from confia.studies.distribution.load_points import feeders_of
 from confia.studies.distribution.outage.switching import SwitchedOutage
 from confia.studies.results import Comparison, ResultTable, Term
 
@@ -118,19 +118,12 @@ def loading(outage: SwitchedOutage) -> ResultTable:
     """After the last step. Columns for which the case has no data are left to the JSON."""
     data, network, rows = outage.data, outage.network, list[dict[Quantity, Any]]()
 
-    def helper(far_element: int) -> Term | str:
-        return Term("", message("outside supply")) if far_element == NONE else feeder_name(data, far_element)
-
-    links, state = network.links, outage.final_state
-    for link, entry in state.entry_of_link.items():
-        for tie in links.ties[link]:
-            kva = float(state.kva_of_tie.get(tie, 0))
-            capacity = float(network.components.capacity_kva[tie])
-            share = {_LOADING: 100 * kva / capacity} if math.isfinite(capacity) else {}
-            feeder = helper(int(links.far_element[entry]))
-            rows.append({q.ELEMENT: outage.ids[tie], _KIND: _TIE, q.FEEDER: feeder, _KVA: kva, **share})
+    for tie, feeder in outage.helper_of_tie.items():
+        kva, capacity = float(outage.final_state.kva_of_tie.get(tie, 0)), network.components.capacity_kva[tie]
+        share = {_LOADING: 100 * kva / capacity} if math.isfinite(capacity) else {}
+        rows.append({q.ELEMENT: outage.ids[tie], _KIND: _TIE, q.FEEDER: feeder, _KVA: kva, **share})
     for each in outage.helping_feeders:
-        of_feeder = {q.FEEDER: helper(each.far_element)}
+        of_feeder = {q.FEEDER: outage.feeder_at(each.far_element)}
         if each.line != NONE and each.voltage_pu:
             amperes = each.current_pu * 1000 / (math.sqrt(3) * feeder_kv(data, network.supply)[each.line])
             current = {_CURRENT: amperes, _LOADING: 100 * each.share}
@@ -139,7 +132,7 @@ def loading(outage: SwitchedOutage) -> ResultTable:
             voltage = {_VOLTAGE: each.voltage_pu or None}
             rows.append({q.ELEMENT: outage.ids[each.load_point], _KIND: _LOWEST, **of_feeder, **voltage})
 
-    # A tie has one row, though it may be on two links, or be the most loaded element too.
+    # A tie has one row, though it may be the most loaded element too.
     by_element: dict[str, dict[Quantity, Any]] = {}
     for row in rows:
         by_element[row[q.ELEMENT]] = row | by_element.get(row[q.ELEMENT], {})
