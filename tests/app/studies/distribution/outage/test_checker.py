@@ -55,11 +55,17 @@ def steps_from(text):
 
 def written(steps=FAULT, return_steps=RETURN, tripped=("B",), **outage_h):
     outage_h = outage_h or {"a": 0.5, "b": 4, "c": 1, "d": 1}
+    means = {0.5: "switching", 1: "transfer"}
+    transferred_kva = 100 if "open K3" in steps else 200
     return {
         "tripped": list(tripped),
         "steps": steps_from(steps),
         "return_steps": steps_from(return_steps),
-        "load_points": {e: {"customers": CUSTOMERS[e], "outage_h": h} for e, h in outage_h.items()},
+        "load_points": {
+            load: {"customers": CUSTOMERS[load], "outage_h": hours, "restored_by": means.get(hours, "repair")}
+            for load, hours in outage_h.items()
+        },
+        "loading": {"T": {"kind": "tie", "kva": transferred_kva}} if "close T" in steps else {},
         "system": {
             "customers_interrupted": sum(CUSTOMERS[load] for load in outage_h),
             "customer_hours": sum(CUSTOMERS[load] * hours for load, hours in outage_h.items()),
@@ -201,7 +207,10 @@ def test_wrong_tables():
     order = written()
     assert kinds(written(tripped=("B", "S"))) == {"tripped"}
     assert kinds(order | {"load_points": written(a=0.5, b=4, c=1)["load_points"]}) == {"load_points"}
-    assert kinds(order | {"load_points": written(a=0.5, b=4, c=1, d=2)["load_points"]}) == {"load_points"}
+    late = written(a=0.5, b=4, c=1, d=2)["load_points"]
+    assert kinds(order | {"load_points": late}) == {"load_points", "restored_by"}
+    assert kinds(order | {"loading": {}}) == {"loading"}
+    assert kinds(order | {"loading": {"T": {"kind": "tie", "kva": 100}}}) == {"loading"}
     assert kinds(order | {"steps": dict(enumerate(order["steps"].values()))}) == {"numbers"}
     for key, value in order["system"].items():
         assert kinds(order | {"system": order["system"] | {key: value + 1}}) == {"system"}

@@ -39,6 +39,8 @@ def check_order(
         *back.findings,
         *_check_labels(outage, return_steps, back.states, "return step"),
         *_check_load_points(outage, order, back.outage_h),
+        *_check_restored_by(outage, order, forward),
+        *_check_loading_of_ties(outage, order, forward.states[-1]),
         *_check_system(outage.grid, order, back.outage_h),
     ]
     if not forward.findings:
@@ -222,10 +224,15 @@ class Outage:
         return Replay(findings, states, outage_h)
 
     def replay_return(self, return_steps, forward, steps):
-        """The same for the way back, which starts where `forward`, the replay of `steps`, ends."""
+        """The same for the way back, which starts where `forward`, the replay of `steps`, ends.
+
+        Between two repairs, a step may also wait for a device that isolates the fault that is left.
+        """
         findings, states, outage_h = [], [forward.states[-1]], dict(forward.outage_h)
         last_h = max((step["time_h"] for step in steps), default=0)
         times = {max(hours, last_h) for hours in self.repair_h.values()}
+        switching = {e: self.grid.number(e, "switching_h") for e in self.grid.devices | self.grid.ties}
+        times |= {hours for hours in switching.values() if min(times) < hours < self.end_h}
         supplied = self.supplied(states[0])
         for at, step in enumerate(return_steps):
             device, time_h, state = step["device"], step["time_h"], after(states[-1], step)
@@ -234,6 +241,8 @@ class Outage:
             if not any(_same(time_h, t) for t in times) or time_h < last_h:
                 wrong.append(Finding("timing", "it does not follow a repair"))
             recloses = step["action"] == "close" and device in self.tripped
+            if unrepaired and not self.planned and not recloses and time_h < switching.get(device, 0):
+                wrong.append(Finding("timing", "before the device's switching time"))
             if device in unrepaired | self.useless_ties or (device in self.avoided and not recloses):
                 wrong.append(Finding("operable", "it must not be operated"))
             if fed := self.live_among(unrepaired, state):
@@ -321,6 +330,32 @@ def _check_load_points(outage, order, outage_h):
         for key, value in wanted.items():
             if not _same(points[load][key], value):
                 yield Finding("load_points", f"{key} of {load} is {points[load][key]}, not {value:g}")
+
+
+def _check_restored_by(outage, order, forward):
+    """A load is restored by a transfer if it needs a tie at the step that first brings it back."""
+    for load, point in order.get("load_points", {}).items():
+        if load not in forward.outage_h:
+            continue
+        if forward.outage_h[load] == math.inf:
+            is_right = point["restored_by"] not in ("switching", "transfer")
+        else:
+            state = next(state for state in forward.states[1:] if load in outage.supplied(state))
+            needs_no_tie = load in outage.supplied(state | outage.grid.ties)
+            is_right = point["restored_by"] == ("switching" if needs_no_tie else "transfer")
+        if not is_right:
+            yield Finding("restored_by", f"{load} is not restored by {point['restored_by']}")
+
+
+def _check_loading_of_ties(outage, order, state):
+    grid = outage.grid
+    rows = {e: row for e, row in order.get("loading", {}).items() if row["kind"] == "tie"}
+    if rows.keys() != grid.ties - state:
+        yield Finding("loading", f"lists the ties {sorted(rows)}, not {sorted(grid.ties - state)}")
+    for tie in sorted(rows.keys() - state):
+        kva = sum(grid.kva[load] for load in outage.supplied(state) - outage.supplied(state | {tie}))
+        if not _same(rows[tie]["kva"], kva):
+            yield Finding("loading", f"{tie} carries {kva:g} kVA, not {rows[tie]['kva']}")
 
 
 def _check_system(grid, order, outage_h):
