@@ -102,7 +102,7 @@ def test_imports_run_one_way(folder):
         (
             "app/engine/distribution",
             "confia.engine.distribution",
-            ["topology", "fault", "limited", "double", "explanation", "simulation", "placement"],
+            ["topology", "fault", "switching", "limited", "double", "explanation", "simulation", "placement"],
         ),
         ("storage/formats", "confia.storage.formats", ["cells", "values", "hourly", "tables", "networks"]),
     ],
@@ -117,7 +117,7 @@ def test_a_subfolder_imports_none_of_those_after_it(folder, package, subfolders)
         assert [name for name in names if f"{name}.".startswith(later)] == []
 
 
-@pytest.mark.parametrize("folder", ["topology", "fault", "limited"])
+@pytest.mark.parametrize("folder", ["topology", "fault", "switching", "limited"])
 def test_the_steps_of_a_fault_know_nothing_of_what_puts_them_together(folder):
     above = ("confia.engine.distribution.network.", "confia.engine.distribution.reliability.")
     assert [

@@ -77,7 +77,7 @@ ACTIONS: dict[str, Callable[[Session], Flow]] = {
     "M": partial(modify, kind=DISTRIBUTION),
     "R": partial(_run, kind=DISTRIBUTION),
     "I": general_indco,
-    "Q": choose_outage,
+    "W": choose_outage,
     "A": partial(_analyses, kind=DISTRIBUTION),
     "G": partial(_kind_menu, kind=GENERATION),
     "T": partial(_kind_menu, kind=COMPOSITE),

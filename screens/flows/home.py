@@ -24,7 +24,7 @@ _OPTIONS = {
         N_("Modify the component indices, INDCO"),
         N_("The general table, used by circuits without their own."),
     ),
-    "Q": (
+    "W": (
         N_("An outage: who is out, what to switch"),
         N_("The switching order for a fault, a tripped device or planned work."),
     ),

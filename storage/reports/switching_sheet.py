@@ -1,10 +1,12 @@
 """An outage study for a crew: the sheet to print, and the list of load points to notify."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import groupby
 from xml.etree.ElementTree import Element
 
 from confia.locale import _
+from confia.model.distribution.element_types import element_type
 from confia.storage.reports.html_table import html_table
 from confia.storage.reports.markup import tag
 from confia.studies.presentation.study_tables import option_table, title_of
@@ -44,8 +46,9 @@ def sheet(study: Study) -> Iterator[Element]:
 
 
 def _check_list(steps: ResultTable) -> Element:
-    """With a box to tick, and room to write when each step was done."""
-    element = html_table(steps)
+    """With a box to tick, and room to write when each step was done. Types are given in words."""
+    kinds = [_(element_type(code).label) for code in steps.data["type"]]
+    element = html_table(replace(steps, data=steps.data | {"type": kinds}))
     for row in element.iterfind(".//thead/tr"):
         row.extend([tag("th", _("Done")), tag("th", _("Done at"), class_="blank")])
     for row in element.iterfind(".//tbody/tr"):

@@ -1,7 +1,7 @@
 from dataclasses import replace
 
 from confia.locale import Message
-from confia.model.distribution.tables import DEFAULT_INDCO
+from confia.model.distribution.tables import DEFAULT_INDCO, SWITCHES
 from tests import reference
 from tests.screens.driver import application
 
@@ -24,7 +24,7 @@ def test_edit_in_place_with_arrows_and_mouse(editing):
 
 def test_a_new_type_moves_the_element_between_tables(editing):
     editing.type("c 3 3 bo")
-    assert (editing.rows("demo", "lines"), editing.rows("demo", "switches")) == ([], [("3", "", "", "", "")])
+    assert (editing.rows("demo", "lines"), editing.rows("demo", "switches")) == ([], [SWITCHES.row(id="3")])
     editing.press("Tab", "Tab").type("3 0.5")
     assert editing.rows("demo", "switches") == [("3", "0.5", "", "", "")]
     editing.press("Ctrl-Z", "Ctrl-Z")
@@ -45,7 +45,7 @@ def test_insert_and_take_out_are_one_step_each(editing):
     before = editing.rows("demo", "topology")
     editing.type("i", "3", "x1", "bo", "0,5")
     assert editing.rows("demo", "topology")[2:4] == [("x1", "2", "BO"), ("3", "x1", "LA")]
-    assert editing.rows("demo", "switches") == [("x1", "0.5", "", "", "")]
+    assert editing.rows("demo", "switches") == [SWITCHES.row(id="x1", switching_h="0.5")]
     editing.type("x", "x1")
     assert (editing.rows("demo", "topology"), editing.rows("demo", "switches")) == (before, [])
     editing.type("u", "u")

@@ -22,6 +22,8 @@ STARTS = (
     ("a",),
     ("m", "loop-two-feeders", "n", "d"),
     ("o",),
+    ("w", "textbook-case5", "S2"),
+    ("w", "loop-two-feeders", ""),
 )
 WORDS = (
     "1",

@@ -63,12 +63,17 @@ def _protected(case: Case) -> dict[str, Columns]:
             for spec in specs
         ]
         understand(read, settings(None), ImportLog())
-        before = sum(map(len, marked.values()))
-        for table in read:
-            for key, cells in table.cells.items():
-                pairs = zip(true[table.spec.key][key], cells, strict=True)
-                marked[table.spec.key, key] |= {cell for cell, got in pairs if cell != got}
-        if sum(map(len, marked.values())) == before:
+        # A reference is read by the names that it may refer to, so those are settled first.
+        for is_reference in (False, True):
+            before = sum(map(len, marked.values()))
+            for table in read:
+                for key, cells in table.cells.items():
+                    if bool(table.spec.column(key).refers) == is_reference:
+                        pairs = zip(true[table.spec.key][key], cells, strict=True)
+                        marked[table.spec.key, key] |= {cell for cell, got in pairs if cell != got}
+            if sum(map(len, marked.values())) > before:
+                break
+        else:
             return written
 
 

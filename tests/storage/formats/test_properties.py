@@ -47,6 +47,15 @@ def test_any_case_reads_back_as_it_was_written(name, case):
         assert read_case(Path(scratch, name)).case.rows == case.rows
 
 
+def test_a_reference_reads_back_beside_a_name_that_needs_a_mark(tmp_path):
+    kind = KINDS["distribution"]
+    rows = {"measures": [kind.table("measures").row(where="A")]}
+    for name in ("'a", "a\0"):
+        case = Case(kind, "any", rows | {"topology": [kind.table("topology").row(id=name)]})
+        write_case(case, tmp_path / "out.xlsx", overwrite=True)
+        assert read_case(tmp_path / "out.xlsx").case.rows == case.rows
+
+
 TABLES = [
     (case.schema.table(key), rows[:25])
     for case in map(reference.load, ["textbook-case5", "ecuador-1986", "ecuador-2005", "rbts-composite"])

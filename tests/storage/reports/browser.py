@@ -43,3 +43,11 @@ def seen_in(report, script):
     ]
     done = subprocess.run(command, capture_output=True, timeout=120)
     return json.loads(html.unescape(re.search("<body>(.*)</body>", done.stdout.decode(), re.DOTALL)[1]))
+
+
+def pages_of(report):
+    """How many it prints on."""
+    printed, profile = report.with_suffix(".pdf"), report.with_name("profile")
+    command = [BROWSER, *_FLAGS, f"--user-data-dir={profile}", f"--print-to-pdf={printed}", report.as_uri()]
+    subprocess.run(command, capture_output=True, timeout=120)
+    return len(re.findall(rb"/Type /Page\b", printed.read_bytes()))

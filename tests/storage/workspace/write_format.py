@@ -25,6 +25,8 @@ STUDIES = {
     "plan": ("synthetic-log", "plan", {"budget": 3000, "kwh_cost": 8, "discount_pct": 8, "life_years": 20}),
     "costs": ("textbook-costs", "run", {}),
     "limited": ("two-limited-ties", "run", {}),
+    "outage": ("textbook-case4", "outage", {"element": "S2", "avoid": "D3"}),
+    "tripped": ("textbook-case4", "outage", {"tripped": "BRK"}),
     "estimate": ("synthetic-log", "estimate", {}),
     "calibrate": ("synthetic-log", "calibrate", {"saifi": 5, "saidi": 9}),
     "areas": ("granda-two-area", "run", {}),

@@ -1,7 +1,7 @@
 """From one state to another without interrupting any load that has supply in both: make before break.
 
-A switch is closed only from a block that already has its final route. If the other side has supply too, two
-supplies are in parallel, and the next step opens the old one.
+A switch is closed from a block that has supply. If the other side has supply too, two supplies are in
+parallel, and the next step opens the old one.
 """
 
 from collections.abc import Iterator, Set
@@ -33,23 +33,26 @@ def _closings(
 ) -> Iterator[list[Step]]:
     """Each closing that could come next, with the opening that must follow it.
 
-    Those onto a dead block come first. Then come the loads furthest from their present supply, which would
-    otherwise be carried along with the nearer ones.
+    Those from a block that has its final route come first. Among them, dead blocks lead; then come the loads
+    furthest from their present supply, which would otherwise be carried along with the nearer ones.
     """
-    settled, nearness = board.routes(closed & goal), {block: -at for at, block in enumerate(routes)}
-    onward = [
-        (number, board.switches[number].beyond(block))
-        for number in sorted(goal - closed)
-        for block in (board.switches[number].one, board.switches[number].other)
-        if block in settled
-    ]
-    for number, block in sorted(onward, key=lambda each: nearness.get(each[1], -len(routes))):
-        route = board.route_to(block if block in routes else LIVE, routes)
+    settled, final = board.routes(closed & goal), board.routes(goal)
+    distance = {block: at for at, block in enumerate(routes)}
+    onward = []
+    for number in goal - closed:
+        switch = board.switches[number]
+        # One that closes a loop of the normal network feeds neither side.
+        near = switch.one if final.get(switch.one) == number else switch.other
+        far = switch.beyond(near)
+        if far in routes and (final.get(near) == number or {near, far} <= settled.keys()):
+            onward.append((far not in settled, -distance.get(near, len(routes)), number, near, far))
+    for *_rank, number, near, far in sorted(onward):
+        route = board.route_to(near if near in routes else LIVE, routes)
         old_supply = [each for each in route if each not in goal]
-        if old_supply:
-            yield [Step(at_h, number, closes=True, is_parallel=True), Step(at_h, old_supply[0], closes=False)]
-        else:
+        if not old_supply:
             yield [Step(at_h, number, closes=True)]
+        elif old_supply[0] not in board.route_to(far, routes):
+            yield [Step(at_h, number, closes=True, is_parallel=True), Step(at_h, old_supply[0], closes=False)]
 
 
 def _first_within_limits(

@@ -87,10 +87,15 @@ def _carried_out(incident: Incident, stages: list[Stage], returning: list[Stage]
     start = frozenset(restoring.closed)
     for stage in stages:
         restoring.carry_out(stage)
-    count = len(restoring.steps)
+    steps, return_steps = restoring.steps.copy(), []
     for stage in returning:
+        # Only the state is taken from it, since a return may put supplies in parallel, and so drops nobody.
+        before = restoring.closed.copy()
         restoring.carry_out(stage)
-    return Order(board, start, restoring.steps[:count], restoring.steps[count:])
+        if incident.circuit.has_limits and not check.is_within_limits(board.state(restoring.closed)):
+            restoring.closed = before
+        return_steps += changeover(board, check, before, restoring.closed, stage.at_h)
+    return Order(board, start, steps, return_steps)
 
 
 def _stages(

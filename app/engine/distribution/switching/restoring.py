@@ -32,8 +32,8 @@ class LoadCheck(Protocol):
 
 class _Island(NamedTuple):
     blocks: list[int]
-    # The closed switches that join it to what must stay apart from it.
-    border: list[int]
+    # The closed switches that join it to what is not to be fed with it, each with the block beyond.
+    border: list[tuple[int, int]]
     customers: float
     has_loads: bool
 
@@ -56,39 +56,40 @@ class Restoring:
         self._board, self._check = board, check
         self.closed = set(board.normally_closed - board.tripped)
         self.steps: list[Step] = []
+        # By block, for the stage in hand.
+        self._wanted: list[int] = []
 
     def carry_out(self, stage: Stage) -> None:
         """Loads on a tie stay there when their own source comes back, unless that breaks a limit."""
-        wanted, closed_before, count_before = self._board.wanted(stage), self.closed.copy(), len(self.steps)
-        spare_ties = self._ties_no_longer_needed(wanted)
-        self._feed(stage, wanted)
-        if len(self.steps) == count_before:
-            return
+        self._wanted, closed_before = self._board.wanted(stage), frozenset(self.closed)
+        spare_ties, steps = self._ties_no_longer_needed(), self._feed(stage)
         for count in range(1, len(spare_ties) + 1):
-            if self._check.is_within_limits(self._board.state(self.closed)):
-                return
-            self.closed = closed_before - set(spare_ties[:count])
-            self.steps[count_before:] = [
-                Step(stage.at_h, tie, closes=False, interrupts=True) for tie in spare_ties[:count]
-            ]
-            self._feed(stage, wanted)
+            if not steps or self._check.is_within_limits(self._board.state(self.closed)):
+                break
+            self.closed = set(closed_before.difference(spare_ties[:count]))
+            steps = self._feed(stage)
+            # The loads are dropped as late as they can be.
+            live = self._board.routes(closed_before).values()
+            first = next((at for at, step in enumerate(steps) if step.closes or step.switch in live), 0)
+            steps[first:first] = [Step(stage.at_h, tie, False, interrupts=True) for tie in spare_ties[:count]]
+        self.steps += steps
 
-    def _ties_no_longer_needed(self, wanted: list[int]) -> list[int]:
+    def _ties_no_longer_needed(self) -> list[int]:
         """Those that feed what a search within limits takes to be back on its source."""
         switches = self._board.switches
         return [
             number
             for block, number in reversed(self._board.routes(self.closed).items())
-            if wanted[block] == FROM_SOURCE and number in self.closed and switches[number].is_tie
+            if self._wanted[block] == FROM_SOURCE and number in self.closed and switches[number].is_tie
         ]
 
-    def _feed(self, stage: Stage, wanted: list[int]) -> None:
-        usable = self._usable_switches(stage, wanted)
+    def _feed(self, stage: Stage) -> list[Step]:
+        usable, steps = self._usable_switches(stage), list[Step]()
         while True:
-            islands, island_of = self._islands(wanted, usable)
+            islands, island_of = self._islands(usable)
             ways = self._best_ways(usable, islands, island_of)
             if not ways:
-                return
+                return steps
             energised: set[int] = set()
             for island in sorted(ways, key=lambda island: -islands[island].customers):
                 way = self._with_most_room(ways[island], islands)
@@ -96,16 +97,16 @@ class Restoring:
                 if energised.isdisjoint(crossed := [each for _switch, each in way.path]):
                     energised.update(crossed)
                     for switch, closes in self._operations(way, islands):
-                        self.steps.append(Step(stage.at_h, switch, closes))
+                        steps.append(Step(stage.at_h, switch, closes))
                         self.closed ^= {switch}
 
-    def _usable_switches(self, stage: Stage, wanted: list[int]) -> set[int]:
+    def _usable_switches(self, stage: Stage) -> set[int]:
         """Those that may be closed at this stage, whether or not they are now."""
         links, switches = self._board.incident.circuit.links, self._board.switches
-        chosen_ties = {tie for link in set(wanted) if link >= 0 for tie in links.ties[link]}
+        chosen_ties = {tie for link in set(self._wanted) if link >= 0 for tie in links.ties[link]}
         usable = set()
         for number, switch in enumerate(switches):
-            one, other = wanted[switch.one], wanted[switch.other]
+            one, other = self._wanted[switch.one], self._wanted[switch.other]
             if switch.closing_h > stage.at_h or {one, other} & {FAULTED, UNSUPPLIED}:
                 continue
             if switch.is_tie:
@@ -116,20 +117,19 @@ class Restoring:
                 usable.add(number)
         return usable
 
-    def _islands(self, wanted: list[int], usable: set[int]) -> tuple[list[_Island], dict[int, int]]:
+    def _islands(self, usable: set[int]) -> tuple[list[_Island], dict[int, int]]:
         """The dead blocks that are to have supply; and by block, its island."""
         board, live = self._board, self._board.routes(self.closed)
         islands, island_of, staying_closed = list[_Island](), dict[int, int](), usable & self.closed
         for first in range(len(board)):
-            if first in live or first in island_of or wanted[first] in (FAULTED, UNSUPPLIED):
+            if first in live or first in island_of or self._wanted[first] in (FAULTED, UNSUPPLIED):
                 continue
             blocks = self._joined(first, staying_closed)
             border = [
-                number
+                (number, board.switches[number].beyond(block))
                 for block in blocks
                 for number in board.switches_at[block]
                 if number in self.closed and number not in usable
-                if not self._leads_nowhere(number, block, wanted)
             ]
             island_of |= dict.fromkeys(blocks, len(islands))
             customers = sum(board.customers[block] for block in blocks)
@@ -145,12 +145,11 @@ class Restoring:
                     blocks.append(beyond)
         return blocks
 
-    def _leads_nowhere(self, number: int, block: int, wanted: list[int]) -> bool:
-        """Whether all beyond a switch is sound, unwanted and without load, so that it may as well be live."""
-        beyond = self._board.switches[number].beyond(block)
-        return wanted[beyond] == UNSUPPLIED and all(
-            wanted[each] == UNSUPPLIED and not self._board.has_loads[each]
-            for each in self._joined(beyond, self.closed - {number})
+    def _leads_nowhere(self, beyond: int, closed: set[int]) -> bool:
+        """Whether all that is joined to a block is sound, unwanted and without load, so may stay joined."""
+        return self._wanted[beyond] == UNSUPPLIED and all(
+            self._wanted[each] == UNSUPPLIED and not self._board.has_loads[each]
+            for each in self._joined(beyond, closed)
         )
 
     def _best_ways(
@@ -193,8 +192,11 @@ class Restoring:
 
     def _operations(self, way: _Way, islands: list[_Island]) -> list[tuple[int, bool]]:
         """Each switch, and whether it is closed or opened."""
-        operations: dict[int, bool] = {}
+        operations, closed = [], self.closed.copy()
         for switch, island in way.path:
-            operations |= {number: False for number in islands[island].border if number in self.closed}
-            operations[switch] = True
-        return list(operations.items())
+            for number, beyond in islands[island].border:
+                if number in closed and not self._leads_nowhere(beyond, closed - {number}):
+                    operations.append((number, False))
+                    closed.remove(number)
+            operations.append((switch, True))
+        return operations

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from confia.engine.arrays import NONE
+from confia.engine.distribution.fault.named_capacity import SLACK
 from confia.locale import Message, message
 from confia.model.fields import first_few
 from confia.studies.distribution.explanation import REPAIR
@@ -91,8 +92,7 @@ def warnings_of(outage: SwitchedOutage) -> Iterator[Message]:
     if not outage.hours.all():
         name = outage.ids[outage.elements[outage.hours.argmin()]]
         yield message("{name} has no repair time, so its outage takes 0 h. Give --duration-h.", name=name)
-    if network.limits is None:
-        yield from _beyond_limits_not_asked_for(outage)
+    yield from _beyond_limits_not_asked_for(outage)
     if not outage.network.has_limits:
         return
     if len(order.steps) > network.operation.max_operations:
@@ -113,6 +113,7 @@ def warnings_of(outage: SwitchedOutage) -> Iterator[Message]:
 
 
 def _beyond_limits_not_asked_for(outage: SwitchedOutage) -> Iterator[Message]:
+    has_minimum = bool(outage.wires and outage.wires.min_voltage_pu)
     for each in outage.helping_feeders:
         tie = outage.ids[each.tie]
         if each.load_point != NONE and not each.voltage_pu:
@@ -122,14 +123,14 @@ def _beyond_limits_not_asked_for(outage: SwitchedOutage) -> Iterator[Message]:
                 tie=tie,
             )
             continue
-        if each.share > 1:
+        if each.share > SLACK:
             yield message(
                 "Element {name} would carry {percent:.0f} % of its rated current. For an order that keeps "
                 "within it, use --check-lines.",
                 name=outage.ids[each.line],
                 percent=100 * each.share,
             )
-        if each.voltage_pu < USUAL_MINIMUM_PU:
+        if each.voltage_pu < USUAL_MINIMUM_PU and not has_minimum:
             yield message(
                 "The voltage at {name} would fall to {voltage:.2f} pu. For an order that keeps it higher, "
                 "use --min-voltage-pu.",

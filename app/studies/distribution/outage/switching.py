@@ -38,6 +38,8 @@ class SwitchedOutage:
     avoided: Ints
     order: Order
     loading: Loading
+    # All that the case tells of its lines, whichever limits are asked for.
+    wires: LineLimits | None
 
     @property
     def is_planned(self) -> bool:
@@ -75,7 +77,7 @@ class SwitchedOutage:
 
     @cached_property
     def helping_feeders(self) -> list[FeederLoading]:
-        return self.loading.feeders(self.final_state)
+        return Loading(self.network, self.wires).feeders(self.final_state)
 
 
 def outage_network(data: CheckedCase, options: Options) -> Network:
@@ -99,9 +101,10 @@ def switched_outage(data: CheckedCase, options: Options) -> SwitchedOutage | Non
     hours = network.components.repair_h[elements]
     if options["duration_h"] is not None:
         hours = np.full(len(elements), options["duration_h"])
-    loading = Loading(network, network.limits or _wires_that_only_inform(data, network, options))
+    wires = _all_wires(data, network, options)
+    loading = Loading(network, network.limits or wires)
     order = order_for(network, elements, hours, loading)
-    return SwitchedOutage(data, network, elements, hours, avoided, order, loading)
+    return SwitchedOutage(data, network, elements, hours, avoided, order, loading, wires)
 
 
 def _avoided(data: CheckedCase, text: str | None) -> Ints:
@@ -119,8 +122,8 @@ def _avoided(data: CheckedCase, text: str | None) -> Ints:
     return avoided
 
 
-def _wires_that_only_inform(data: CheckedCase, network: Network, options: Options) -> LineLimits | None:
-    """With no limit asked for, the loading is still told where the case has the data."""
+def _all_wires(data: CheckedCase, network: Network, options: Options) -> LineLimits | None:
+    """None if the case lacks some of the data. That is an error only if a limit is asked for."""
     if not len(network.links.near):
         return None
     try:

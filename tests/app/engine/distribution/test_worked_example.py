@@ -7,7 +7,7 @@ import pytest
 
 import confia
 from confia.engine.distribution.fault.isolate import BackboneStage, isolate
-from confia.engine.distribution.fault.transfer import outages_of
+from confia.engine.graphs.runs import spans
 from confia.studies.distribution.arrays import network_of
 from confia.studies.runner import check
 from tests.reference import make_case
@@ -64,17 +64,19 @@ def test_the_three_steps(case):
         ]
         last = [[], []]
         if stages:
-            (first,), (second,) = map(outages_of, stages)
-            assert (first.faulted.tolist(), second.since_h) == ([2, 4], 0.5)
-            last = [second.faulted.tolist(), second.cut_off.tolist()]
+            first, second = stages
+            assert (first.faulted.section.tolist(), second.since_h.tolist()) == ([2, 4], [0.5])
+            cut_off = spans(*second.islands.cut_off().runs[1:]).found
+            last = [second.faulted.section.tolist(), cut_off.tolist()]
         hours = (f"{table.get(NAMES[element], {}).get('duration_h', 0):g}" for table in tables)
         rate, out = f"{faults.rate[fault]:g}", list(range(start, stop))
         assert is_on_the_page(NAMES[element], rate, faults.trip[fault], out, *last, *hours)
 
 
 def test_the_switching_and_the_indices(case):
-    ((at_h, opened, closed),) = network_of(check(case), {}).restoration.switching_steps(np.array([0]))[0]
-    assert (at_h, [NAMES[e] for e in opened], [NAMES[e] for e in closed]) == (1, ["B", "K"], ["T"])
-    assert "at 1 h, B and K are open, and T is closed" in PAGE
+    order = confia.analyse(case, "outage", element="M1")
+    steps = [(step["time_h"], step["action"], step["device"]) for step in order.table("steps")]
+    assert (order["tripped"], steps) == (["B"], [(1, "open", "K"), (1, "close", "T")])
+    assert "B trips, and at 1 h K is opened and T is closed" in PAGE
     for name, point in confia.run(case)["load_points"].items():
         assert f"oad {name} has λ = {point['failure_rate']:g} and U = {point['unavailability_h']:g}" in PAGE

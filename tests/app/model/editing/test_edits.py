@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import confia
 from confia.model.distribution import splicing
-from confia.model.distribution.tables import LINES, TOPOLOGY, TRANSFORMERS
+from confia.model.distribution.tables import COMPONENT_INDICES, LINES, TOPOLOGY, TRANSFORMERS
 from confia.model.editing.editor import Editor
 from confia.model.editing.typed_rows import read_row, row_line
 from confia.model.problems import DataError
@@ -67,7 +67,8 @@ def test_a_perfect_bus_spliced_in_and_out_changes_nothing(seed):
     below = pick.choice([row[0] for row in case.rows["topology"] if row[0] in supplied])
     (above,) = splicing.normal_feeders(editor, below)
     splicing.insert_between(editor, "new", "BI", above, below)
-    editor.add_row(case.schema.table("overrides"), ("new", *"00000", "", "0"))
+    overrides = case.schema.table("overrides")
+    editor.add_row(overrides, overrides.row(id="new", **dict.fromkeys(COMPONENT_INDICES, "0")))
     assert confia.run(case).system == pytest.approx(before)
     splicing.take_out(editor, "new")
     assert confia.run(case).system == pytest.approx(before)

@@ -75,7 +75,7 @@ def check_with_opendss(tables, opened, closed, options):
 
 
 def follow_the_steps(tables, options, with_opendss=False):
-    """Every state is feasible, and has the loads back exactly when their own tables say."""
+    """They are the outage study's. Every state is feasible, and has the loads back when their tables say."""
     case, steps, back_h = as_case(tables), {}, {}
     for load in (row["id"] for row in tables["transformers"]):
         for fault, row in confia.run(case, load_point=load, **options)["faults"].items():
@@ -84,13 +84,14 @@ def follow_the_steps(tables, options, with_opendss=False):
                 back_h.setdefault(fault, {})[load] = row["duration_h"]
     ties = {row["id"] for row in tables["topology"] if row["type"] == "ST"}
     for fault, text in steps.items():
-        opened, closed = set(), set()
+        order = confia.analyse(case, "outage", element=fault, **options)
+        are_open, listed = ties | set(order["tripped"]), []
         for step in text.split("; "):
-            hours, to_open, to_close = re.fullmatch(
-                r"at (\S+) h (?:open ([^,]*))?(?:, )?(?:close (.*))?", step
-            ).groups("")
-            opened = (opened | set(to_open.split())) - set(to_close.split()) - ties
-            closed = (closed - set(to_open.split())) | (set(to_close.split()) & ties)
+            hours, actions = re.fullmatch(r"at (\S+) h (.*)", step).groups()
+            for action, *devices in map(str.split, actions.split(", ")):
+                listed += [(float(hours), action, device) for device in devices]
+                are_open = are_open | set(devices) if action == "open" else are_open - set(devices)
+            opened, closed = are_open - ties, ties - are_open
             supplied, wrong = judge(tables, fault, opened, closed, **options)
             assert wrong == [], (fault, step)
             if with_opendss and options.get("check_lines"):
@@ -98,6 +99,7 @@ def follow_the_steps(tables, options, with_opendss=False):
             assert supplied & back_h[fault].keys() == {
                 load for load, h in back_h[fault].items() if h <= float(hours)
             }
+        assert listed == [(step["time_h"], step["action"], step["device"]) for step in order.table("steps")]
     return len(steps)
 
 
@@ -154,7 +156,7 @@ def test_two_ties_share_a_feeder_and_a_lateral_makes_room():
     result = confia.run(reference.load("two-limited-ties"), load_point="r")
     fault = result["faults"]["M"]
     assert (fault["opened"], fault["tie"]) == ("K2 K3", "east")
-    assert fault["steps"] == "at 1 h open B K0 K2 K3, close west east"
+    assert fault["steps"] == "at 1 h open K0 K2, close west, open K3, close east"
     assert sum(row["saidi"] for row in result["binding_limits"].values()) == close(1)
 
 

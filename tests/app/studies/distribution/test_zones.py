@@ -61,7 +61,7 @@ def test_the_diagram_and_the_map_show_the_zones_of_the_study(protection, zone, t
         coordinates=[{"id": "s", "x": 0, "y": 0}],
     )
     result = confia.run(case, loop_protection=protection)
-    lines = [" ".join(line.plain.split()) for line in Diagram(case, result).body(80, 12)]
+    lines = [" ".join(line.plain.split()) for line in Diagram(case, result, lambda current: []).body(80, 12)]
     assert any(line.endswith(f"f SF {zone}") for line in lines)
     write_report(Study(name="two", case=case, result=result), tmp_path / "r.geojson")
     features = json.loads((tmp_path / "r.geojson").read_bytes())["features"]

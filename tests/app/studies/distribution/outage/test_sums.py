@@ -153,10 +153,13 @@ def test_the_sections_of_a_tripped_device_share_its_zone_likeliest_first(seed):
             points = net.reach({counted_at(net, e)}, net.devices | net.ties)
             assert points <= zone - covered, (device, e)
             covered |= points
-            members, totals = totals_of(net, points)
+            totals = totals_of(net, points)[1]
+            # Its laterals are beyond the zone, and have no supply but through it.
+            laterals = net.reach(points, net.ties, zone - points) - net.reach(net.sources, net.ties, zone)
+            own_loads = [load for load in net.loads if net.output(load) in laterals]
             wanted = {
                 "share": totals["faults_per_year"] / zone_rate,
                 "length_km": totals["length_km"],
-                "customers": sum(net.number(load, "customers") for load in net.loads.intersection(members)),
+                "customers": sum(net.number(load, "customers") for load in own_loads),
             }
             assert {key: section[key] for key in wanted} == close(wanted), (device, e)
