@@ -87,9 +87,12 @@ class Damage:
 class LineLimits:
     """Per unit of 1 MVA and of each feeder's voltage."""
 
-    # By element. The ampacity is infinite where it is not known, or not checked.
+    # By element. The ampacity of a device or a tie is its rating. It is infinite where it is not known, or
+    # not checked.
     impedance_pu: NDArray[np.complex128]
     ampacity_pu: Floats
+    # By element: the voltage that a regulator holds at its output; NaN for any other element.
+    regulates_pu: Floats
     # By load point.
     power_pu: NDArray[np.complex128]
     min_voltage_pu: float

@@ -387,6 +387,12 @@ def _rules(data: CaseColumns) -> Iterator[Problem]:
     fuse_savers = codes_where(lambda each: each.can_save_fuses)
     yield from _misplaced(data, "switches", "saves_fuses", fuse_savers, only_breakers)
     yield from _misplaced(data, "overrides", "clearing_probability", PROTECTIVE_TYPES, only_protection)
+    no_direction = message(
+        "A tie (ST) has no normal direction of flow, so it cannot be a voltage regulator. Empty this cell, "
+        "and give it to an element beside the tie."
+    )
+    all_but_ties = codes_where(lambda each: each is not TIE)
+    yield from _misplaced(data, "overrides", "regulates_pu", all_but_ties, no_direction)
     types = data.rows_by("topology", "type")
     if SOURCE.code not in types:
         yield data.problem("topology", None, None, message("There is no source. Add an element of type SE."))

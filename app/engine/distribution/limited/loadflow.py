@@ -6,6 +6,8 @@
 The arrays are by node, as in Buses, where both sums are running sums. The tree of the normal network is kept
 whatever is switched. A tie draws, at its far end, the current of all that it feeds, and injects it at its
 near end; the voltages of that part are then shifted to meet the far end's.
+
+Beyond a voltage regulator, the sweeps work with values referred to the source's side: see regulators.py.
 """
 
 from typing import NamedTuple
@@ -16,6 +18,7 @@ from confia.engine.arrays import Flags, Floats, Ints
 from confia.engine.distribution.circuit import LineLimits
 from confia.engine.distribution.fault.transfer import UNSUPPLIED
 from confia.engine.distribution.limited.buses import ROOT, Buses, Phasors
+from confia.engine.distribution.limited.regulators import Taps
 from confia.engine.graphs.forest import nearest_marked
 from confia.engine.graphs.runs import spans
 
@@ -33,6 +36,8 @@ class Flow(NamedTuple):
     current: Floats
     # Whether a transferred load draws through the line.
     is_on_new_route: Flags
+    # By element, for those of the jumpers that feed something.
+    jumper_current: dict[int, float]
 
 
 class Jumper(NamedTuple):
@@ -40,6 +45,8 @@ class Jumper(NamedTuple):
 
     near: int
     far: int
+    # The device, or the ties in series.
+    elements: tuple[int, ...] = ()
 
 
 class _Backfeed(NamedTuple):
@@ -58,13 +65,16 @@ class Feeders:
         self.parent, self.end = self._own(buses.parent[nodes]), self._own(buses.end[nodes])
         self.feeder, self.section = buses.feeder[nodes], buses.section[nodes]
         self.line, self.ampacity = buses.line[nodes], buses.ampacity[nodes]
-        self._impedance = buses.impedance[nodes]
+        self._impedance, self._regulates = buses.impedance[nodes], buses.regulates[nodes]
+        self._regulators: list[int] = np.flatnonzero(~np.isnan(self._regulates)).tolist()
         # By load of these feeders: its number in the circuit, and its node.
         self.loads = np.flatnonzero(np.isin(buses.at_output[load_element], nodes))
         self.load_node = self.node_at(load_element[self.loads])
         self._load_power = limits.power_pu[self.loads]
-        loop_ends = self._own(buses.loop_ends[np.isin(buses.loop_ends, nodes).all(axis=1)]).tolist()
-        self._loops = [Jumper(*ends) for ends in loop_ends] + [Jumper(*ends[::-1]) for ends in loop_ends]
+        is_own = np.isin(buses.loop_ends, nodes).all(axis=1)
+        loops = zip(self._own(buses.loop_ends[is_own]).tolist(), buses.loop_device[is_own].tolist(), strict=True)
+        one_way = [Jumper(near, far, (device,)) for (near, far), device in loops]
+        self._loops = one_way + [Jumper(far, near, elements) for near, far, elements in one_way]
 
     def __len__(self) -> int:
         return len(self._nodes)
@@ -81,16 +91,52 @@ class Feeders:
         backfeeds, unsupplied = self._backfeeds(supply, ties), np.flatnonzero(supply == UNSUPPLIED)
         power = np.zeros(len(self), complex)
         np.add.at(power, self.load_node[is_supplied], self._load_power[is_supplied])
-        voltage = np.full(len(self), self._source_pu, complex)
+        taps = self._taps(supply, backfeeds)
+        voltage, impedance = np.full(len(self), self._source_pu, complex), self._impedance
         for _ in range(_MOST_SWEEPS):
-            current = self._backward_sweep(np.conj(power / voltage), backfeeds)
-            previous, voltage = voltage, self._forward_sweep(current, backfeeds)
+            drawn = np.conj(power / voltage)
+            current = self._backward_sweep(drawn.copy(), backfeeds)
+            previous, voltage = voltage, self._forward_sweep(self._source_pu, impedance * current, backfeeds)
             voltage[unsupplied] = self._source_pu
             is_settled = np.abs(voltage - previous) < _TOLERANCE_PU
-            if is_settled.all() or voltage.real.min() < _COLLAPSED_PU:
+            if voltage.real.min() < _COLLAPSED_PU:
                 break
+            if taps and taps.adjust(voltage):
+                impedance = self._impedance / taps.boost_at_input**2
+            elif is_settled.all():
+                break
+        boost, boost_at_input = (taps.boost, taps.boost_at_input) if taps else (np.ones(len(self)),) * 2
         transferred = self._backward_sweep(power * (supply >= 0), backfeeds)
-        return Flow(np.abs(voltage) * is_settled, np.abs(current), np.abs(transferred) > 1e-12)
+        return Flow(
+            voltage=np.abs(voltage) * boost * is_settled,
+            current=np.abs(current) / boost_at_input,
+            is_on_new_route=np.abs(transferred) > 1e-12,
+            jumper_current=self._jumper_currents(drawn, boost, backfeeds),
+        )
+
+    def _taps(self, supply: Ints, backfeeds: list[_Backfeed]) -> Taps | None:
+        """Those of the regulators that have supply from their normal side, if there are any."""
+        nodes, is_beyond = [], []
+        for node in self._regulators:
+            is_reversed = any(node <= jumper.near < self.end[node] and node in fed for jumper, fed in backfeeds)
+            if supply[node] != UNSUPPLIED and not is_reversed:
+                # A unit drop at the regulator reaches all that is fed through it, by ties too.
+                drop = np.zeros(len(self), complex)
+                drop[node] = 1
+                nodes.append(node)
+                is_beyond.append(self._forward_sweep(0, drop, backfeeds) != 0)
+        return Taps(nodes, self._regulates[nodes].tolist(), np.array(is_beyond)) if nodes else None
+
+    @staticmethod
+    def _jumper_currents(drawn: Phasors, boost: Floats, backfeeds: list[_Backfeed]) -> dict[int, float]:
+        """From the current that each node draws, which is changed."""
+        by_element: dict[int, float] = {}
+        for jumper, nodes in reversed(backfeeds):
+            through_jumper = drawn[nodes].sum()
+            drawn[jumper.far] += through_jumper
+            for element in jumper.elements:
+                by_element[element] = by_element.get(element, 0) + abs(through_jumper) / boost[jumper.far]
+        return by_element
 
     def _backfeeds(self, supply: Ints, ties: list[Jumper]) -> list[_Backfeed]:
         """The parts that are not fed down the normal tree, each after the one that feeds it."""
@@ -109,7 +155,7 @@ class Feeders:
 
     def _backward_sweep(self, drawn: Phasors, backfeeds: list[_Backfeed]) -> Phasors:
         """From the current that each node draws, which is changed, to that of each line."""
-        for (near, far), nodes in reversed(backfeeds):
+        for (near, far, _), nodes in reversed(backfeeds):
             through_jumper = drawn[nodes].sum()
             drawn[near] -= through_jumper
             drawn[far] += through_jumper
@@ -117,12 +163,11 @@ class Feeders:
         current: Phasors = drawn_before[self.end] - drawn_before[:-1]
         return current
 
-    def _forward_sweep(self, current: Phasors, backfeeds: list[_Backfeed]) -> Phasors:
+    def _forward_sweep(self, at_source: float, drop: Phasors, backfeeds: list[_Backfeed]) -> Phasors:
         # A line's drop starts to count at its own node, and stops after the last node below it.
-        drop = self._impedance * current
         change = np.concatenate((drop, [0]))
         np.subtract.at(change, self.end, drop)
-        voltage: Phasors = self._source_pu - change[:-1].cumsum()
-        for (near, far), nodes in backfeeds:
+        voltage: Phasors = at_source - change[:-1].cumsum()
+        for (near, far, _), nodes in backfeeds:
             voltage[nodes] += voltage[far] - voltage[near]
         return voltage

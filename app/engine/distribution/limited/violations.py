@@ -1,7 +1,7 @@
 """What a load flow finds wrong with a transfer, and how much of its load could stay.
 
-A line counts if a transferred load draws through it. A load counts if the transfer feeds it or lowers its
-voltage. An entry is a link from the live network, by which a chain of ties enters the area without supply.
+A line, a device or a tie counts if a transferred load draws through it. A load counts if the transfer feeds
+it or lowers its voltage. An entry is a link from the live network, by which a chain of ties enters the area without supply.
 """
 
 from collections.abc import Mapping
@@ -60,16 +60,17 @@ class FlowChecks:
         if heads not in self._feeders:
             loads = self._circuit.loads.element
             self._feeders[heads] = Feeders(buses, np.array(heads, dtype=np.intp), loads, self._limits)
-        return FlowCheck(self._circuit, self._feeders[heads], outage, self._limits.min_voltage_pu)
+        return FlowCheck(self._circuit, self._feeders[heads], outage, self._limits)
 
 
 class FlowCheck:
     """Judges the transfers of one outage."""
 
     def __init__(
-        self, circuit: SectionedCircuit, feeders: Feeders, outage: Outage, min_voltage_pu: float
+        self, circuit: SectionedCircuit, feeders: Feeders, outage: Outage, limits: LineLimits
     ) -> None:
-        self._circuit, self.feeders, self._min_voltage_pu = circuit, feeders, min_voltage_pu
+        self._circuit, self.feeders, self._min_voltage_pu = circuit, feeders, limits.min_voltage_pu
+        self._rating = limits.ampacity_pu
         self.node_count = len(feeders)
         self._tie_of_load = circuit.layout.tie[feeders.loads]
         is_listed = np.isin(feeders.section, np.append(outage.faulted, outage.cut_off))
@@ -87,6 +88,7 @@ class FlowCheck:
             state = self.state(transfer, [link for link in sorted(entry_of_link) if link in transfer.link])
             entries = np.array(sorted(set(entry_of_link.values())))
             found = self._overloads(state, entries) + self._low_voltages(state, entries, entry_of_link)
+            found += self._overloaded_jumpers(state, entries, entry_of_link)
             self._judged[key] = sorted(found, key=lambda violation: violation.share)
         return self._judged[key]
 
@@ -101,7 +103,8 @@ class FlowCheck:
         may_use_it = (tie == ANY) | ((tie != NONE) & (tie == name[feeders.section[feeders.load_node]]))
         is_supplied = (supply_of_load == FROM_SOURCE) | ((supply_of_load != UNSUPPLIED) & may_use_it)
         near, far = feeders.node_at(links.near_element[closed]), feeders.node_at(links.far_element[closed])
-        flow = feeders.solve(supply, is_supplied, list(map(Jumper, near.tolist(), far.tolist())))
+        ties = [links.ties[each] for each in closed]
+        flow = feeders.solve(supply, is_supplied, list(map(Jumper, near.tolist(), far.tolist(), ties)))
         return FlowState(flow, supply, is_supplied)
 
     @cached_property
@@ -128,6 +131,21 @@ class FlowCheck:
             )
             limit = Limit(LimitKind.AMPACITY, int(feeders.line[line]))
             found.append(Violation(limit, its_share, causes, int(feeders.section[line])))
+        return found
+
+    def _overloaded_jumpers(
+        self, state: FlowState, entries: Ints, entry_of_link: Mapping[int, int]
+    ) -> list[Violation]:
+        """The ties, and the devices that close a loop, which carry more than their ratings."""
+        found, ties = [], self._circuit.links.ties
+        for element, current in state.flow.jumper_current.items():
+            if current <= self._rating[element] * SLACK:
+                continue
+            causes = sorted({entry for link, entry in entry_of_link.items() if element in ties[link]})
+            # A loop may carry as much without any transfer.
+            if causes or current > self._without_transfer.jumper_current.get(element, 0) + _NOTICEABLE_PU:
+                share = float(self._rating[element] / current)
+                found.append(Violation(Limit(LimitKind.AMPACITY, element), share, causes or entries.tolist()))
         return found
 
     def _low_voltages(
@@ -181,7 +199,8 @@ def _least_of_each(group: Ints, share: Floats) -> Ints:
 class NormalViolations(NamedTuple):
     """Elements."""
 
-    overloaded_lines: Ints
+    # Lines and devices.
+    overloaded: Ints
     low_load_points: Ints
 
 
