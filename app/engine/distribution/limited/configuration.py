@@ -1,211 +1,226 @@
-"""A radial way to feed some groups of an outage area: each by one edge, from LIVE or from an earlier group.
+"""A radial way to feed some groups of an outage area, with the time at which each is fed.
 
-RadialConfiguration is a finished one, as arrays in the order in which its groups were fed.
-GrowingConfiguration is one in the making, which feeds a group at a time and counts what each bottleneck
-carries.
+Each group is fed by one edge, from LIVE or from another group, and keeps that supply. The switching follows:
+
+    a link that feeds a group                               its ties are closed
+    a device between a fed group and anything else          is opened, before either side is fed
+    a device between groups that one link feeds             is left closed if they are fed at the same time;
+                                                            otherwise it is opened, and closed again later
 """
 
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from confia.engine.arrays import NONE, Floats, Ints, joined_rows, rows_of
-from confia.engine.distribution.fault.named_capacity import SLACK
-from confia.engine.distribution.fault.transfer import Transfer
-from confia.engine.distribution.limited.area import LIVE, Capacities, Demand, OutageArea
-from confia.engine.graphs.forest import subtree_sums
-
-
-def allowed_kva(capacity: float) -> float:
-    """A load that equals the capacity fits, however its sum was rounded."""
-    return capacity * SLACK + 1e-9
-
-
-class FedGroups(NamedTuple):
-    """By group that is fed."""
-
-    edge: Ints
-    # The first and the last link on its route from the live network.
-    entry: Ints
-    link: Ints
-    # The tie that its loads may name to be served, or NONE.
-    name: Ints
-
-
-NOTHING_FED = FedGroups(*np.zeros((4, 0), np.intp))
-
-
-@dataclass(frozen=True, eq=False)
-class RadialConfiguration:
-    area: OutageArea
-    fed: FedGroups = NOTHING_FED
-
-    def __len__(self) -> int:
-        return len(self.fed.edge)
-
-    def first(self, count: int) -> "RadialConfiguration":
-        """As it was when only so many groups were fed."""
-        return RadialConfiguration(self.area, rows_of(self.fed, slice(count)))
-
-    @cached_property
-    def group(self) -> Ints:
-        return self.area.edges.target[self.fed.edge]
-
-    @cached_property
-    def demand(self) -> Demand:
-        return self.area.demand(self.group, self.fed.name)
-
-    @cached_property
-    def customer_weight(self) -> float:
-        return float(self.demand.customer_weight.cumsum()[-1]) if len(self) else 0
-
-    @cached_property
-    def entry_of_link(self) -> dict[int, int]:
-        """In the order in which the links were closed."""
-        through_tie = self.area.edges.link[self.fed.edge] != NONE
-        return dict(
-            zip(self.fed.link[through_tie].tolist(), self.fed.entry[through_tie].tolist(), strict=True)
-        )
-
-    @cached_property
-    def links_on_route(self) -> dict[int, tuple[int, ...]]:
-        """By link that is closed: those from the live network up to it."""
-        edges, routes = self.area.edges, dict[int, tuple[int, ...]]()
-        for edge in self.fed.edge[edges.link[self.fed.edge] != NONE].tolist():
-            link, source = int(edges.link[edge]), edges.source[edge]
-            before = () if source == LIVE else routes[self.fed.link[self.group == source][0]]
-            routes[link] = (*before, link)
-        return routes
-
-    def ties_on_route(self, link: int) -> tuple[int, ...]:
-        """As bottlenecks."""
-        return tuple(tie for each in self.links_on_route[link] for tie in self.area.tie_bottlenecks(each))
-
-    def kva_of_ties(self) -> dict[int, float]:
-        """By bottleneck."""
-        by_link, carried = np.bincount(self.fed.link, self.demand.kva), dict[int, float]()
-        for link in self.links_on_route:
-            for tie in self.ties_on_route(link):
-                carried[tie] = carried.get(tie, 0) + float(by_link[link])
-        return carried
-
-    @cached_property
-    def kva_into_group(self) -> Floats:
-        """By group of the area: its own load, and that of all which it feeds."""
-        # LIVE is the root, node 0, so group g is node g + 1.
-        parent, kva = np.zeros(len(self.area) + 1, np.intp), np.zeros(len(self.area) + 1)
-        parent[self.group + 1], kva[self.group + 1] = (
-            self.area.edges.source[self.fed.edge] + 1,
-            self.demand.kva,
-        )
-        return subtree_sums(parent, kva)[1:]
-
-    @cached_property
-    def transfer(self) -> Transfer:
-        """Without the ties that would serve nobody."""
-        weight_by_link = np.bincount(self.fed.link, self.demand.customer_weight)
-        is_needed = np.zeros(len(weight_by_link), dtype=bool)
-        for last, route in self.links_on_route.items():
-            if weight_by_link[last]:
-                is_needed[list(route)] = True
-        kept = is_needed[self.fed.link]
-        link, name = np.full((2, len(self.area)), NONE)
-        link[self.group[kept]], name[self.group[kept]] = self.fed.link[kept], self.fed.name[kept]
-        whole_area = Transfer(self.area.sections, link[self.area.group], name[self.area.group])
-        return rows_of(whole_area, np.flatnonzero(whole_area.link != NONE))
+from confia.engine.arrays import NONE
+from confia.engine.distribution.fault.transfer import Outage, Transfer
+from confia.engine.distribution.limited.area import LIVE, WEIGHT_OF_A_KW, OutageArea
 
 
 class SupplyPath(NamedTuple):
-    """How one group is fed. The first four fields are those of FedGroups."""
+    """How one group is fed."""
 
     edge: int
+    # The first edge on its route from the live network, and the last link.
     entry: int
     link: int
+    # The tie that its loads may name to be served, or NONE.
     name: int
-    # The ties on its route, and the inlets that have a capacity, from the live network on.
-    bottlenecks: tuple[int, ...]
-    kva: float
-    customer_weight: float
 
 
-class GrowingConfiguration:
-    def __init__(self, base: RadialConfiguration, capacities: Capacities) -> None:
-        """It grows from `base`, in which only the capacities of ties are heeded."""
-        self._area, self._base = base.area, base
-        self._allowed_kva = {bottleneck: allowed_kva(kva) for bottleneck, kva in capacities.items()}
-        # By group, for those that were added, in their order.
-        self._paths: dict[int, SupplyPath] = {}
-        is_fed = np.zeros(len(self._area) + 1, dtype=bool)
-        is_fed[base.group] = is_fed[LIVE] = True
-        self.is_fed: list[bool] = is_fed.tolist()
-        self.carried_kva, self.customer_weight = base.kva_of_ties(), base.customer_weight
+class Restored(NamedTuple):
+    customers: float
+    kw: float
 
-    def path_to(self, group: int) -> SupplyPath:
-        if group in self._paths:
-            return self._paths[group]
-        at = int(np.argmax(self._base.group == group))
-        edge, entry, link, name = (int(column[at]) for column in self._base.fed)
-        return SupplyPath(edge, entry, link, name, self._base.ties_on_route(link), 0, 0)
 
-    def path_by(self, edge: int, name: int | None = None) -> SupplyPath:
-        """How this edge would feed its group. `name` overrides the one that the route gives."""
-        area = self._area
-        source, link = area.sources[edge], area.links[edge]
-        if source == LIVE:
-            entry, own_name, bottlenecks = (
-                link,
-                int(area.circuit.links.name[link]),
-                area.tie_bottlenecks(link),
-            )
-        elif link == NONE:
-            _, entry, link, own_name, bottlenecks, _, _ = self.path_to(source)
-        else:
-            # Only loads that name * can use a chain of ties.
-            before = self.path_to(source)
-            entry, own_name, bottlenecks = before.entry, NONE, before.bottlenecks + area.tie_bottlenecks(link)
-        group = area.targets[edge]
-        if group in self._allowed_kva:
-            bottlenecks += (group,)
-        served_name = own_name if name is None else name
-        kva, weight = area.kva_and_weight(served_name)
-        return SupplyPath(edge, entry, link, served_name, bottlenecks, kva[group], weight[group])
+class RadialConfiguration:
+    def __init__(
+        self, area: OutageArea, edges: Iterable[int] = (), not_before_h: Mapping[int, float] | None = None
+    ) -> None:
+        """Each edge comes after the one that feeds its source.
 
-    def obstacle(self, path: SupplyPath) -> int | None:
-        """The first bottleneck whose capacity it would exceed."""
-        for bottleneck in path.bottlenecks:
-            if self.carried_kva.get(bottleneck, 0) + path.kva > self._allowed_kva.get(bottleneck, np.inf):
-                return bottleneck
-        return None
+        Each group is fed as soon as it can be, or as `not_before_h` allows. A group is left out if that is too
+        late, or if it takes operations that serve no load.
+        """
+        self.area = area
+        # By group that is fed, each after the one that feeds it.
+        self.paths: dict[int, SupplyPath] = {}
+        self.fed_h: dict[int, float] = {}
+        kept = list(edges)
+        while True:
+            self._route(kept)
+            self._set_times(not_before_h or {})
+            if not (useless := self._useless_groups()):
+                return
+            kept = [path.edge for group, path in self.paths.items() if group not in useless]
 
-    def add(self, path: SupplyPath) -> None:
-        group = self._area.targets[path.edge]
-        self._paths[group], self.is_fed[group] = path, True
-        self._count(path, 1)
+    def _route(self, edges: list[int]) -> None:
+        self.paths = paths = {}
+        for number in edges:
+            edge = self.area.edges[number]
+            if edge.source == LIVE:
+                paths[edge.target] = SupplyPath(number, number, edge.link, self.area.name_by(edge, NONE))
+            elif before := paths.get(edge.source):
+                link = before.link if edge.link == NONE else edge.link
+                paths[edge.target] = SupplyPath(
+                    number, before.entry, link, self.area.name_by(edge, before.name)
+                )
 
-    def undo(self) -> None:
-        group, path = self._paths.popitem()
-        self.is_fed[group] = False
-        self._count(path, -1)
+    def _set_times(self, not_before_h: Mapping[int, float]) -> None:
+        area, paths = self.area, self.paths
+        self.fed_h = fed_h = {group: max(area.since_h[group], not_before_h.get(group, 0)) for group in paths}
+        # The devices that have the same supply on both sides.
+        inner = []
+        for group, path in paths.items():
+            for number in area.edges_from[group]:
+                edge = area.edges[number]
+                if edge.link != NONE:
+                    continue
+                if edge.target in paths and paths[edge.target].link == path.link:
+                    inner.append(edge)
+                elif edge.ready_h > fed_h[group]:
+                    fed_h[group] = edge.ready_h
+        while True:
+            for group, path in paths.items():
+                edge = area.edges[path.edge]
+                closing_h = 0 if edge.link == NONE else edge.ready_h
+                fed_h[group] = max(fed_h[group], fed_h.get(edge.source, 0), closing_h)
+            # A group waits for its neighbour, or for the device between them to open.
+            is_settled = True
+            for source, target, _, opens_h, _ in reversed(inner):
+                if fed_h[source] < opens_h and fed_h[source] < fed_h[target]:
+                    fed_h[source], is_settled = min(opens_h, fed_h[target]), False
+            if is_settled and not self._delay_idle_links():
+                return
 
-    def _count(self, path: SupplyPath, sign: int) -> None:
-        self.customer_weight += sign * path.customer_weight
-        for bottleneck in path.bottlenecks:
-            self.carried_kva[bottleneck] = self.carried_kva.get(bottleneck, 0) + sign * path.kva
+    def _delay_idle_links(self) -> bool:
+        """A link is not closed before it serves a load. Tells whether any was."""
+        if len(set(self.fed_h.values())) < 2:
+            return False
+        # By link: when the first load is fed through it.
+        first_h: dict[int, float] = {}
+        for group, path in reversed(self.paths.items()):
+            edge = self.area.edges[path.edge]
+            if self.area.demand(path.name).customer_weight[group]:
+                first_h[path.link] = min(first_h.get(path.link, np.inf), self.fed_h[group])
+            if edge.link in first_h and edge.source != LIVE:
+                before = self.paths[edge.source].link
+                first_h[before] = min(first_h.get(before, np.inf), first_h[edge.link])
+        later_h = {
+            group: first_h[path.link]
+            for group, path in self.paths.items()
+            if self.fed_h[group] < first_h.get(path.link, 0)
+        }
+        self.fed_h.update(later_h)
+        return bool(later_h)
 
-    def onward(self, group: int) -> list[int]:
-        """The edges from it to groups that are not fed."""
-        targets, is_fed = self._area.targets, self.is_fed
-        return [edge for edge in self._area.edges_from[group] if not is_fed[targets[edge]]]
+    def _useless_groups(self) -> set[int]:
+        area, useless, leads_to_load = self.area, set(), set()
+        for group, path in reversed(self.paths.items()):
+            edge = area.edges[path.edge]
+            if self.fed_h[group] >= area.until_h[group]:
+                useless.add(group)
+            elif group in leads_to_load or area.demand(path.name).customer_weight[group]:
+                leads_to_load.add(edge.source)
+            elif edge.link != NONE or self.fed_h[group] > self.fed_h[edge.source]:
+                useless.add(group)
+        return useless
 
-    def frontier(self) -> list[int]:
-        """All the edges from what is fed to what is not, in their order."""
-        is_fed, edges = np.array(self.is_fed), self._area.edges
-        frontier: list[int] = np.flatnonzero(is_fed[edges.source] & ~is_fed[edges.target]).tolist()
-        return frontier
+    @property
+    def edges(self) -> list[int]:
+        return [path.edge for path in self.paths.values()]
 
-    def finished(self) -> RadialConfiguration:
-        width = len(FedGroups._fields)
-        added = np.array([path[:width] for path in self._paths.values()], dtype=np.intp).reshape(-1, width)
-        return RadialConfiguration(self._area, joined_rows([self._base.fed, FedGroups(*added.T)]))
+    @cached_property
+    def links(self) -> list[int]:
+        """Those that are closed."""
+        return sorted({path.link for path in self.paths.values()})
+
+    @cached_property
+    def operations(self) -> int:
+        area, paths = self.area, self.paths
+        count = len({tie for link in self.links for tie in area.circuit.links.ties[link]})
+        for group, path in paths.items():
+            count += area.isolating_operations[group]
+            for number in area.edges_from[group]:
+                _, other, link, _, operations = area.edges[number]
+                # A device between two fed groups is counted from the lower of them.
+                if link != NONE or (other in paths and other < group):
+                    continue
+                if other not in paths or paths[other].link != path.link:
+                    count += operations
+                elif self.fed_h[other] != self.fed_h[group]:
+                    count += 2 * operations
+        return count
+
+    @cached_property
+    def customer_hours(self) -> float:
+        """Those that it saves, by customer weight."""
+        area = self.area
+        return sum(
+            area.demand(path.name).customer_weight[group] * (area.until_h[group] - self.fed_h[group])
+            for group, path in self.paths.items()
+        )
+
+    @cached_property
+    def value(self) -> float:
+        """The customer hours, and a very little for the energy."""
+        area = self.area
+        return self.customer_hours + WEIGHT_OF_A_KW * sum(
+            area.demand(path.name).kw[group] * (area.until_h[group] - self.fed_h[group])
+            for group, path in self.paths.items()
+        )
+
+    @property
+    def merit(self) -> tuple[float, int, float]:
+        """The higher, the better. It is rounded, so that equal sums are equal."""
+        return round(self.customer_hours, 7), -self.operations, round(self.value, 10)
+
+    @cached_property
+    def kva_through(self) -> dict[int, float]:
+        """By edge: the load of all that it feeds."""
+        area, into_group = self.area, dict.fromkeys([*self.paths, LIVE], 0.0)
+        for group, path in reversed(self.paths.items()):
+            into_group[group] += area.demand(path.name).kva[group]
+            into_group[area.edges[path.edge].source] += into_group[group]
+        return {path.edge: into_group[group] for group, path in self.paths.items()}
+
+    def _fed_at(self, at_h: float) -> dict[int, SupplyPath]:
+        until_h = self.area.until_h
+        return {
+            group: path for group, path in self.paths.items() if self.fed_h[group] <= at_h < until_h[group]
+        }
+
+    def restored_at(self, at_h: float) -> Restored:
+        fed = [(group, self.area.demand(path.name)) for group, path in self._fed_at(at_h).items()]
+        return Restored(
+            customers=sum(demand.customers[group] for group, demand in fed),
+            kw=sum(demand.kw[group] for group, demand in fed),
+        )
+
+    def transfer_at(self, at_h: float) -> Transfer:
+        area, fed = self.area, self._fed_at(at_h)
+        link, name = np.full((2, len(area)), NONE)
+        link[list(fed)], name[list(fed)] = [p.link for p in fed.values()], [p.name for p in fed.values()]
+        at = np.flatnonzero(link[area.group] != NONE)
+        return Transfer(area.sections[at], link[area.group[at]], name[area.group[at]])
+
+    def entry_of_link_at(self, at_h: float) -> dict[int, int]:
+        """By link that is closed then: the first link of its chain."""
+        fed, entry_of = self._fed_at(at_h), dict[int, int]()
+        for path in fed.values():
+            if path.link not in entry_of:
+                source = self.area.edges[path.edge].source
+                entry_of[path.link] = entry_of[fed[source].link] if source in fed else path.link
+        return entry_of
+
+    def heaviest_times(self) -> list[tuple[Outage, float]]:
+        """Load is only added until some goes back to its source, so only the states before that need a check."""
+        history, found = self.area.history, []
+        for outage, end_h in history.periods():
+            if end_h == history.end_h or end_h in self.area.until_h:
+                times = [hours for hours in self.fed_h.values() if hours < end_h]
+                if times:
+                    found.append((outage, max(outage.since_h, *times)))
+        return found

@@ -72,7 +72,9 @@ class Feeders:
         self.load_node = self.node_at(load_element[self.loads])
         self._load_power = limits.power_pu[self.loads]
         is_own = np.isin(buses.loop_ends, nodes).all(axis=1)
-        loops = zip(self._own(buses.loop_ends[is_own]).tolist(), buses.loop_device[is_own].tolist(), strict=True)
+        loops = zip(
+            self._own(buses.loop_ends[is_own]).tolist(), buses.loop_device[is_own].tolist(), strict=True
+        )
         one_way = [Jumper(near, far, (device,)) for (near, far), device in loops]
         self._loops = one_way + [Jumper(far, near, elements) for near, far, elements in one_way]
 
@@ -118,7 +120,9 @@ class Feeders:
         """Those of the regulators that have supply from their normal side, if there are any."""
         nodes, is_beyond = [], []
         for node in self._regulators:
-            is_reversed = any(node <= jumper.near < self.end[node] and node in fed for jumper, fed in backfeeds)
+            is_reversed = any(
+                node <= jumper.near < self.end[node] and node in fed for jumper, fed in backfeeds
+            )
             if supply[node] != UNSUPPLIED and not is_reversed:
                 # A unit drop at the regulator reaches all that is fed through it, by ties too.
                 drop = np.zeros(len(self), complex)

@@ -1,128 +1,141 @@
-"""The configuration that restores most customers of an outage area at one time, within all the limits.
+"""The configuration of an outage area that saves most customer hours, within all the limits.
 
-1. Ties take groups greedily, within their capacities.
-2. Where a load flow finds a violation, what causes it is given a lower capacity, and the ties take again.
-3. If some rounds of that do not cure it, the groups that were taken last are given up.
-4. Branch and bound looks for something better.
+1. The dynamic programme gives the best configuration for each number of operations, within the capacities.
+2. If one of them fails a load flow, a capacity is lowered, and the programme runs again.
+3. In those that pass, a device is left closed if all that is behind it fits after all.
+4. In a small area, unless the programme was exact, branch and bound looks for something better.
+
+Steps 1 and 2 do not depend on the bound that is asked for, which only chooses among their results. So a higher
+bound never has less to choose from.
 """
+
+from collections.abc import Iterator
+from functools import cache
 
 import numpy as np
 
-from confia.engine.distribution.fault.named_capacity import SLACK
-from confia.engine.distribution.fault.restore import Limit, LimitKind
-from confia.engine.distribution.fault.transfer import Transfer
-from confia.engine.distribution.limited.area import Capacities, OutageArea
+from confia.engine.distribution.fault.restore import Limit
+from confia.engine.distribution.limited.area import OutageArea
 from confia.engine.distribution.limited.branch_and_bound import BranchAndBound
 from confia.engine.distribution.limited.configuration import RadialConfiguration
-from confia.engine.distribution.limited.greedy import Greedy
-from confia.engine.distribution.limited.violations import FlowCheck, Violation
+from confia.engine.distribution.limited.forest import forests_of
+from confia.engine.distribution.limited.fronts import Fronts
+from confia.engine.distribution.limited.programme import DynamicProgramme, switching_times
+from confia.engine.distribution.limited.relief import LimitCheck, Reliefs
 
-# With no more groups than this, branch and bound starts afresh. In a larger area it only adds to what was
-# found.
+# The programme runs with this bound on the operations; for a higher one, also with 4, 16... times as many.
+USUAL_OPERATIONS = 20
+# In groups.
 _SMALL_AREA = 40
-_EFFORT_IN_SMALL_AREA, _EFFORT_IN_LARGE_AREA = 120_000, 30_000
-# That of a load flow, and of each of its nodes.
-_EFFORT_OF_A_FLOW, _EFFORT_OF_A_NODE = 100, 8
-_MOST_RELIEFS = 6
-# A relief takes off at least a little, or it might change nothing.
-_MOST_SHARE_KEPT = 0.98
+_EFFORT_IN_SMALL_AREA = 120_000
+_MOST_ROUNDS = 6
+# The most pairs of ways, and the most forests. With load flows the programme runs often, and on guesses.
+_PAIRS, _PAIRS_WITH_FLOWS = 250_000, 10_000
+_FORESTS, _FORESTS_WITH_FLOWS = 6, 1
+# The programme takes so many switching times, divided by the groups, but no fewer than the least.
+_TIMES_BY_GROUPS, _LEAST_TIMES = 400, 3
+_ROUNDING_ERROR = 1e-10
 
 
 class Search:
-    def __init__(
-        self,
-        area: OutageArea,
-        greedy: Greedy,
-        tie_kva: dict[int, float],
-        flows: FlowCheck | None,
-        start: Transfer,
-    ) -> None:
-        """`tie_kva` has the capacities of the ties, by element. All that `start` feeds stays fed."""
-        self._area, self._greedy, self._flows, self._start = area, greedy, flows, start
-        self._given: Capacities = {area.bottleneck_of_tie(tie): kva for tie, kva in tie_kva.items()}
-        # The same, with the reliefs; and by bottleneck, the limit that its relief stands for.
-        self._relieved = dict(self._given)
-        self._reasons: dict[int, Limit] = {}
-        self.unlimited = greedy.configuration({})
+    def __init__(self, area: OutageArea, check: LimitCheck) -> None:
+        self.area, self._check = area, check
+        self._reliefs = Reliefs(area, check)
+        self._forests = forests_of(area, _FORESTS_WITH_FLOWS if check.flow_check else _FORESTS)
+        every_time, most_times = switching_times(area), max(_TIMES_BY_GROUPS // len(area), _LEAST_TIMES)
+        spread = np.linspace(0, len(every_time) - 1, min(most_times, len(every_time))).round().astype(int)
+        self._times = [every_time[at] for at in spread]
+        self._skips_times = len(self._times) < len(every_time)
+        self._is_exact = not self._skips_times and not self._forests[0].left_out
+        # By bound of the programme: what passed.
+        self._passing: dict[int, list[RadialConfiguration]] = {}
+        self._without_needless_openings = cache(self._leave_closed)
 
-    def _exceeds_a_capacity(self, found: RadialConfiguration) -> bool:
-        return any(kva > self._given.get(tie, np.inf) * SLACK for tie, kva in found.kva_of_ties().items())
-
-    def _violations(self, found: RadialConfiguration) -> list[Violation]:
-        if self._flows is None or not found.customer_weight:
-            return []
-        return self._flows.violations(found.transfer, found.entry_of_link)
-
-    def all_fits(self) -> bool:
-        return not self._exceeds_a_capacity(self.unlimited) and not self._violations(self.unlimited)
-
-    def best(self) -> RadialConfiguration:
-        if self.all_fits():
-            return self.unlimited
-        if not self._exceeds_a_capacity(self.unlimited):
-            self._relieve(self.unlimited)
-        for _ in range(_MOST_RELIEFS):
-            found = self._within_capacities()
-            if not self._violations(found):
-                break
-            self._relieve(found)
-        else:
-            found = self._backed_off(found)
-        # Lowered capacities are only a guess at what the flows allow.
-        return self._improved_by_flows(found) if self._reasons else found
-
-    def _within_capacities(self) -> RadialConfiguration:
-        trials = [self._greedy.configuration(self._relieved)]
-        if self._area.entry_count > 1:
-            trials.append(self._greedy.configuration(self._relieved, by_turns=True))
-        found = max(trials, key=lambda each: each.customer_weight)
-        if len(self._area) > _SMALL_AREA or self._reasons:
-            return found
-        # No flow has objected yet, so the capacities may be all that binds.
-        base = self._greedy.repeating(self._start)
-        return BranchAndBound(self._greedy, self._given).improve(found, base, _EFFORT_IN_SMALL_AREA)
-
-    def _relieve(self, found: RadialConfiguration) -> None:
-        """Lowers the capacity of the entries that cause each violation, or of the group that it is in."""
-        violations, kva_of_ties = self._violations(found), found.kva_of_ties()
-        groups = self._area.group_of(np.array([each.section for each in violations], dtype=np.intp)).tolist()
-        for violation, group in zip(violations, groups, strict=True):
-            first_ties = [self._area.tie_bottlenecks(entry)[0] for entry in violation.entries]
-            carried = {tie: kva_of_ties[tie] for tie in first_ties} or {
-                group: float(found.kva_into_group[group])
-            }
-            share = min(max(violation.share, 0), _MOST_SHARE_KEPT)
-            for bottleneck, kva in carried.items():
-                if kva * share < self._relieved.get(bottleneck, np.inf):
-                    self._relieved[bottleneck], self._reasons[bottleneck] = kva * share, violation.limit
-
-    def _backed_off(self, found: RadialConfiguration) -> RadialConfiguration:
-        """As many of its first groups as pass the load flow, by bisection."""
-        passing, failing = len(self._greedy.repeating(self._start)), len(found)
-        while failing - passing > 1:
-            middle = (passing + failing) // 2
-            if self._violations(found.first(middle)):
-                failing = middle
-            else:
-                passing = middle
-        return found.first(passing)
-
-    def _improved_by_flows(self, found: RadialConfiguration) -> RadialConfiguration:
-        assert self._flows
-        search = BranchAndBound(
-            self._greedy,
-            self._given,
-            breaks_limits=lambda each: bool(self._violations(each)),
-            effort_of_a_check=_EFFORT_OF_A_FLOW + _EFFORT_OF_A_NODE * self._flows.node_count,
-        )
-        if len(self._area) <= _SMALL_AREA:
-            return search.improve(found, self._greedy.repeating(self._start), _EFFORT_IN_SMALL_AREA)
-        return search.improve(found, self._greedy.repeating(found.transfer), _EFFORT_IN_LARGE_AREA)
+    def best(self, operations: int) -> RadialConfiguration:
+        found = [
+            self._without_needless_openings(each)
+            for bound in _bounds_up_to(operations)
+            for each in self._passing_within(bound)
+            if each.operations <= operations
+        ]
+        best = max(found, key=lambda each: each.merit)
+        if self._is_exact or len(self.area) > _SMALL_AREA:
+            return best
+        improved = BranchAndBound(self.area, self._check, operations).improve(best, _EFFORT_IN_SMALL_AREA)
+        return self._without_needless_openings(improved)
 
     def binding_limits(self, found: RadialConfiguration) -> set[Limit]:
-        """Those that keep a configuration from feeding more."""
-        limits = {
-            self._reasons.get(each) or Limit(LimitKind.CAPACITY, self._area.tie_of_bottleneck(each))
-            for each in self._greedy.full_bottlenecks(found.transfer, self._relieved)
-        }
-        return limits or set(self._reasons.values())
+        return self._reliefs.binding_limits(found)
+
+    def _passing_within(self, bound: int) -> list[RadialConfiguration]:
+        if bound not in self._passing:
+            self._passing[bound] = _unbeaten(self._run_programme(bound))
+        return self._passing[bound]
+
+    def _run_programme(self, bound: int) -> list[RadialConfiguration]:
+        area, passing = self.area, [RadialConfiguration(self.area)]
+        self._reliefs = reliefs = Reliefs(area, self._check)
+        if self._check.flow_check:
+            self._is_exact = False
+            # What each entry can carry by itself is a first guess at its capacity.
+            for entry in area.entries:
+                alone = RadialConfiguration(area, area.in_feeding_order(area.feeding_all_from(entry)))
+                passing.append(reliefs.relieve(alone))
+        fronts = Fronts(bound, _PAIRS_WITH_FLOWS if self._check.flow_check else _PAIRS)
+        for forest in self._forests:
+            programme = DynamicProgramme(area, forest, self._times, fronts)
+            for _ in range(_MOST_ROUNDS):
+                failing = None
+                for found in self._promising(programme, passing):
+                    if self._check.violations(found):
+                        failing = found
+                    else:
+                        passing.append(found)
+                if failing is None:
+                    break
+                self._is_exact = False
+                passing.append(reliefs.relieve(failing))
+        self._is_exact &= not fronts.has_thinned
+        return passing
+
+    def _promising(
+        self, programme: DynamicProgramme, passing: list[RadialConfiguration]
+    ) -> Iterator[RadialConfiguration]:
+        """The programme's configurations that would beat those that have passed, the best last."""
+        for candidate in programme.candidates(self._reliefs.capacities):
+            rivals = (each.value for each in passing if each.operations <= candidate.operations)
+            if candidate.value > max(rivals) + _ROUNDING_ERROR:
+                found = candidate.configuration(self.area)
+                yield found
+                if self._skips_times:
+                    yield RadialConfiguration(self.area, found.edges)
+
+    def _leave_closed(self, found: RadialConfiguration) -> RadialConfiguration:
+        """Feeds each whole branch without supply that fits, which saves opening the device before it."""
+        area = self.area
+        for device in [edge for group in found.paths for edge in area.devices_from(group)]:
+            source, target = area.edges[device].source, area.edges[device].target
+            if source not in found.paths or target in found.paths:
+                continue
+            branch = area.feeding_all_from(device, is_barred=found.paths)
+            at_once = {area.edges[edge].target: found.fed_h[source] for edge in branch}
+            grown = RadialConfiguration(area, found.edges + branch, found.fed_h | at_once)
+            is_better = grown.operations <= found.operations and grown.merit > found.merit
+            if is_better and not self._check.violations(grown):
+                found = grown
+        return found
+
+
+def _bounds_up_to(operations: int) -> Iterator[int]:
+    yield (bound := USUAL_OPERATIONS)
+    while bound < operations:
+        yield (bound := 4 * bound)
+
+
+def _unbeaten(found: list[RadialConfiguration]) -> list[RadialConfiguration]:
+    """Those that are better than all with no more operations. Of equal ones, the last stays."""
+    kept: list[RadialConfiguration] = []
+    for each in sorted(reversed(found), key=lambda each: (each.operations, -round(each.value, 10))):
+        if not kept or each.merit > kept[-1].merit:
+            kept.append(each)
+    return kept

@@ -24,6 +24,7 @@ from confia.engine.graphs.runs import covered
 _SHARE_AFTER_COLLAPSE = 0.7
 # A smaller fall in voltage is within the flow's tolerance.
 _NOTICEABLE_PU = 1e-6
+_KVA_OF_ONE_PU = 1000
 
 
 class Violation(NamedTuple):
@@ -110,6 +111,14 @@ class FlowCheck:
     @cached_property
     def _without_transfer(self) -> Flow:
         return self.state(NO_TRANSFER, []).flow
+
+    def room_kva(self, link: int) -> float:
+        """About what its ties, and the lines and devices that lead to it, could still carry."""
+        feeders, far = self.feeders, self._far_nodes(np.array(link))
+        is_on_route = (np.arange(len(feeders)) <= far) & (far < feeders.end)
+        spare = (feeders.ampacity - self._without_transfer.current)[is_on_route]
+        rating = self._rating[list(self._circuit.links.ties[link])]
+        return _KVA_OF_ONE_PU * float(min(spare.min(), rating.min()))
 
     def _far_nodes(self, entries: Ints) -> Ints:
         return self.feeders.node_at(self._circuit.links.far_element[entries])

@@ -16,7 +16,9 @@ from confia.studies.progress import Progress
 from confia.studies.results import ResultTable, Term
 
 _ELEMENT = Quantity(
-    "id", q.ELEMENT.label, help=N_("The tie, the device, the line, or the load point with the lowest voltage.")
+    "id",
+    q.ELEMENT.label,
+    help=N_("The tie, the device, the line, or the load point with the lowest voltage."),
 )
 _LIMIT = Quantity("limit", N_("Limit"), help=N_("What keeps a transfer from restoring more."))
 _HELP = N_("What unlimited transfers would save. Limits that bind together share it.")

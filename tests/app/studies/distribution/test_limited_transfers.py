@@ -6,7 +6,7 @@ import re
 import pytest
 
 import confia
-from confia.engine.distribution.limited import schedule, search
+from confia.engine.distribution.limited import search
 from confia.studies.runner import run
 from tests import reference
 from tests.app.studies.distribution.rule.arrangements import (
@@ -215,26 +215,6 @@ def one_tie_feeder(seed):
     put(tables, "conductors", name="b", r_ohm_km=1.2, x_ohm_km=0.4, ampacity_a=30)
     put(tables, "feeders", id=head, kv=13.8)
     return tables
-
-
-@pytest.mark.parametrize("seed", range(6))
-def test_the_shortcut_for_a_single_tie_makes_the_same_choices(seed, monkeypatch):
-    tables, found = one_tie_feeder(seed), []
-    monkeypatch.setattr(search, "_SMALL_AREA", 0)
-    monkeypatch.setattr(search, "_EFFORT_IN_LARGE_AREA", 1000)
-    for large_area in (0, 1000):
-        monkeypatch.setattr(schedule, "_LARGE_AREA", large_area)
-        options = {
-            "check_lines": True,
-            "min_voltage_pu": 0.95,
-            "load_point": tables["transformers"][-1]["id"],
-        }
-        found.append(confia.run(as_case(tables), **options).to_dict())
-    shortcut, general = found
-    assert shortcut["faults"] == general["faults"]
-    assert shortcut["system"] == close(general["system"])
-    lost = [{name: row["saidi"] for name, row in each["binding_limits"].items()} for each in found]
-    assert lost[0] == close(lost[1])
 
 
 @pytest.mark.parametrize("options", [{}, {"years": 10}])
