@@ -19,7 +19,6 @@ from confia.engine.distribution.circuit import LineLimits
 from confia.engine.distribution.fault.transfer import UNSUPPLIED
 from confia.engine.distribution.limited.buses import ROOT, Buses, Phasors
 from confia.engine.distribution.limited.regulators import Taps
-from confia.engine.graphs.forest import nearest_marked
 from confia.engine.graphs.runs import spans
 
 _MOST_SWEEPS = 40
@@ -65,8 +64,9 @@ class Feeders:
         self.parent, self.end = self._own(buses.parent[nodes]), self._own(buses.end[nodes])
         self.feeder, self.section = buses.feeder[nodes], buses.section[nodes]
         self.line, self.ampacity = buses.line[nodes], buses.ampacity[nodes]
-        self._impedance, self._regulates = buses.impedance[nodes], buses.regulates[nodes]
-        self._regulators: list[int] = np.flatnonzero(~np.isnan(self._regulates)).tolist()
+        self._impedance, regulates = buses.impedance[nodes], buses.regulates[nodes]
+        # By node that a regulator holds.
+        self._set_points = {n: float(regulates[n]) for n in np.flatnonzero(~np.isnan(regulates)).tolist()}
         # By load of these feeders: its number in the circuit, and its node.
         self.loads = np.flatnonzero(np.isin(buses.at_output[load_element], nodes))
         self.load_node = self.node_at(load_element[self.loads])
@@ -90,62 +90,30 @@ class Feeders:
 
     def solve(self, supply: Ints, is_supplied: Flags, ties: list[Jumper]) -> Flow:
         """`supply` is by node: a link, FROM_SOURCE or UNSUPPLIED. `is_supplied` is by load."""
-        backfeeds, unsupplied = self._backfeeds(supply, ties), np.flatnonzero(supply == UNSUPPLIED)
         power = np.zeros(len(self), complex)
         np.add.at(power, self.load_node[is_supplied], self._load_power[is_supplied])
-        taps = self._taps(supply, backfeeds)
-        voltage, impedance = np.full(len(self), self._source_pu, complex), self._impedance
-        for _ in range(_MOST_SWEEPS):
-            drawn = np.conj(power / voltage)
-            current = self._backward_sweep(drawn.copy(), backfeeds)
-            previous, voltage = voltage, self._forward_sweep(self._source_pu, impedance * current, backfeeds)
-            voltage[unsupplied] = self._source_pu
-            is_settled = np.abs(voltage - previous) < _TOLERANCE_PU
-            if voltage.real.min() < _COLLAPSED_PU:
-                break
-            if taps and taps.adjust(voltage):
-                impedance = self._impedance / taps.boost_at_input**2
-            elif is_settled.all():
-                break
-        boost, boost_at_input = (taps.boost, taps.boost_at_input) if taps else (np.ones(len(self)),) * 2
-        transferred = self._backward_sweep(power * (supply >= 0), backfeeds)
-        return Flow(
-            voltage=np.abs(voltage) * boost * is_settled,
-            current=np.abs(current) / boost_at_input,
-            is_on_new_route=np.abs(transferred) > 1e-12,
-            jumper_current=self._jumper_currents(drawn, boost, backfeeds),
-        )
-
-    def _taps(self, supply: Ints, backfeeds: list[_Backfeed]) -> Taps | None:
-        """Those of the regulators that have supply from their normal side, if there are any."""
-        nodes, is_beyond = [], []
-        for node in self._regulators:
-            is_reversed = any(
-                node <= jumper.near < self.end[node] and node in fed for jumper, fed in backfeeds
-            )
-            if supply[node] != UNSUPPLIED and not is_reversed:
-                # A unit drop at the regulator reaches all that is fed through it, by ties too.
-                drop = np.zeros(len(self), complex)
-                drop[node] = 1
-                nodes.append(node)
-                is_beyond.append(self._forward_sweep(0, drop, backfeeds) != 0)
-        return Taps(nodes, self._regulates[nodes].tolist(), np.array(is_beyond)) if nodes else None
-
-    @staticmethod
-    def _jumper_currents(drawn: Phasors, boost: Floats, backfeeds: list[_Backfeed]) -> dict[int, float]:
-        """From the current that each node draws, which is changed."""
-        by_element: dict[int, float] = {}
-        for jumper, nodes in reversed(backfeeds):
-            through_jumper = drawn[nodes].sum()
-            drawn[jumper.far] += through_jumper
-            for element in jumper.elements:
-                by_element[element] = by_element.get(element, 0) + abs(through_jumper) / boost[jumper.far]
-        return by_element
+        # Only the nodes that have supply are swept. Without the others they are still in depth-first order.
+        has_supply = supply != UNSUPPLIED
+        live, place = np.flatnonzero(has_supply), np.append(0, has_supply.cumsum())
+        backfeeds = [
+            _Backfeed(Jumper(int(place[near]), int(place[far]), elements), place[nodes])
+            for (near, far, elements), nodes in self._backfeeds(supply, ties)
+        ]
+        sweeps = _Sweeps(place[self.end[live]], backfeeds, self._source_pu)
+        taps = sweeps.taps({int(place[n]): kept for n, kept in self._set_points.items() if has_supply[n]})
+        voltage, current = np.full(len(self), self._source_pu, float), np.zeros(len(self))
+        voltage[live], current[live], jumper_current = sweeps.solve(power[live], self._impedance[live], taps)
+        is_on_new_route = np.zeros(len(self), dtype=bool)
+        is_on_new_route[live] = np.abs(sweeps.backward((power * (supply >= 0))[live])) > 1e-12
+        return Flow(voltage, current, is_on_new_route, jumper_current)
 
     def _backfeeds(self, supply: Ints, ties: list[Jumper]) -> list[_Backfeed]:
         """The parts that are not fed down the normal tree, each after the one that feeds it."""
         # A piece is a connected part of the tree with one supply. It is named after its first node.
-        piece = nearest_marked(self.parent, supply != supply[self.parent])
+        starts_piece = supply != supply[self.parent]
+        piece = np.full(len(self), ROOT)
+        for first in np.flatnonzero(starts_piece).tolist():
+            piece[first : self.end[first]] = first
         closed_loops = [each for each in self._loops if supply[each.near] == supply[each.far] != UNSUPPLIED]
         backfeeds, reached = list[_Backfeed](), {ROOT}
         while True:
@@ -155,23 +123,78 @@ class Feeders:
             if (jumper := next(onward, None)) is None:
                 return backfeeds
             reached.add(piece[jumper.near])
-            backfeeds.append(_Backfeed(jumper, np.flatnonzero(piece == piece[jumper.near])))
+            if supply[jumper.near] != UNSUPPLIED:
+                backfeeds.append(_Backfeed(jumper, np.flatnonzero(piece == piece[jumper.near])))
 
-    def _backward_sweep(self, drawn: Phasors, backfeeds: list[_Backfeed]) -> Phasors:
+
+class _Sweeps:
+    """Of the nodes that have supply in one state of the switches."""
+
+    def __init__(self, end: Ints, backfeeds: list[_Backfeed], source_pu: float) -> None:
+        self._end, self._backfeeds, self._source_pu = end, backfeeds, source_pu
+
+    def taps(self, set_points: dict[int, float]) -> Taps | None:
+        """Of the regulators at these nodes, those that are fed from their normal side, if there are any."""
+        nodes, is_beyond = [], []
+        for node in set_points:
+            is_reversed = any(node <= j.near < self._end[node] and node in fed for j, fed in self._backfeeds)
+            if not is_reversed:
+                # A drop at the regulator reaches all that is fed through it, by ties too.
+                drop = np.zeros(len(self._end), complex)
+                drop[node] = 1
+                nodes.append(node)
+                is_beyond.append(self.forward(drop) != 0)
+        return Taps(nodes, [set_points[node] for node in nodes], np.array(is_beyond)) if nodes else None
+
+    def solve(
+        self, power: Phasors, impedance: Phasors, taps: Taps | None
+    ) -> tuple[Floats, Floats, dict[int, float]]:
+        """The voltages, the currents, and those of the jumpers, as in Flow."""
+        voltage, referred = np.full(len(power), self._source_pu, complex), impedance
+        for _ in range(_MOST_SWEEPS):
+            drawn = np.conj(power / voltage)
+            current = self.backward(drawn)
+            previous, voltage = voltage, self._source_pu - self.forward(referred * current)
+            change = np.abs(voltage - previous)
+            if voltage.real.min() < _COLLAPSED_PU:
+                break
+            if taps and taps.adjust(voltage):
+                referred = impedance / taps.boost_at_input**2
+            elif change.max() < _TOLERANCE_PU:
+                break
+        boost, boost_at_input = (taps.boost, taps.boost_at_input) if taps else (np.ones(len(power)),) * 2
+        return (
+            np.abs(voltage) * boost * (change < _TOLERANCE_PU),
+            np.abs(current) / boost_at_input,
+            self._jumper_currents(np.conj(power / previous), boost),
+        )
+
+    def backward(self, drawn: Phasors) -> Phasors:
         """From the current that each node draws, which is changed, to that of each line."""
-        for (near, far, _), nodes in reversed(backfeeds):
+        for (near, far, _), nodes in reversed(self._backfeeds):
             through_jumper = drawn[nodes].sum()
             drawn[near] -= through_jumper
             drawn[far] += through_jumper
-        drawn_before = np.concatenate(([0], drawn.cumsum()))
-        current: Phasors = drawn_before[self.end] - drawn_before[:-1]
+        drawn_before = np.zeros(len(drawn) + 1, complex)
+        drawn.cumsum(out=drawn_before[1:])
+        current: Phasors = drawn_before[self._end] - drawn_before[:-1]
         return current
 
-    def _forward_sweep(self, at_source: float, drop: Phasors, backfeeds: list[_Backfeed]) -> Phasors:
+    def forward(self, drop: Phasors) -> Phasors:
+        """From the voltage drop in each line to that between the source and each node."""
         # A line's drop starts to count at its own node, and stops after the last node below it.
         change = np.concatenate((drop, [0]))
-        np.subtract.at(change, self.end, drop)
-        voltage: Phasors = at_source - change[:-1].cumsum()
-        for (near, far, _), nodes in backfeeds:
-            voltage[nodes] += voltage[far] - voltage[near]
-        return voltage
+        np.subtract.at(change, self._end, drop)
+        total: Phasors = change[:-1].cumsum()
+        for (near, far, _), nodes in self._backfeeds:
+            total[nodes] += total[far] - total[near]
+        return total
+
+    def _jumper_currents(self, drawn: Phasors, boost: Floats) -> dict[int, float]:
+        by_element: dict[int, float] = {}
+        for (_, far, elements), nodes in reversed(self._backfeeds):
+            through_jumper = drawn[nodes].sum()
+            drawn[far] += through_jumper
+            for element in elements:
+                by_element[element] = by_element.get(element, 0) + abs(through_jumper) / boost[far]
+        return by_element

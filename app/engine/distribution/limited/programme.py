@@ -71,8 +71,8 @@ def switching_times(area: OutageArea) -> list[float]:
 
 
 class DynamicProgramme:
-    def __init__(self, area: OutageArea, forest: Forest, times: list[float], fronts: Fronts) -> None:
-        self._area, self._forest, self._times, self._fronts = area, forest, times, fronts
+    def __init__(self, area: OutageArea, times: list[float], fronts: Fronts) -> None:
+        self._area, self._times, self._fronts = area, times, fronts
         self._capacities: Capacities = {}
         # By group and name: its fronts with its laterals alone. They seldom change when the capacities do.
         self._with_laterals: dict[tuple[int, int], dict[Supply, Front]] = {}
@@ -80,13 +80,13 @@ class DynamicProgramme:
         for entry in area.entries:
             self._entries_at.setdefault(area.edges[entry].target, []).append(entry)
 
-    def candidates(self, capacities: Capacities) -> list[Candidate]:
+    def candidates(self, forest: Forest, capacities: Capacities) -> list[Candidate]:
         """By rising operations, each worth more than the one before."""
         area = self._area
         changed = [edge for edge, kva in capacities.items() if kva != self._capacities.get(edge)]
         if any(area.is_lateral[area.edges[edge].target] for edge in changed):
             self._with_laterals.clear()
-        self._capacities = dict(capacities)
+        self._forest, self._capacities = forest, dict(capacities)
         room, subtrees = self._room_by_group(), dict[int, _Subtree]()
         for group in reversed(self._forest.children):
             if not area.is_lateral[group]:

@@ -5,7 +5,10 @@ it, or the inlet of the group that it is in, is given the capacity at which the 
 That is only a guess, as currents and voltages also depend on where the load is.
 """
 
+from bisect import bisect_right
 from collections.abc import Callable, Iterator
+from functools import lru_cache
+from itertools import accumulate
 
 import numpy as np
 
@@ -19,6 +22,12 @@ from confia.engine.distribution.limited.violations import FlowCheck, Violation
 
 # A relief takes off at least a little, or it might change nothing.
 _MOST_SHARE_KEPT = 0.995
+# The search for a limit ends when the load that passes is this share of the load that fails. Each trial goes
+# at least a part of the way from the one to the other.
+_CLOSE_ENOUGH = 0.85
+_LEAST_STRIDE = 0.4
+# The verdicts on the last few configurations are asked for again.
+_KEPT = 16
 
 
 def allowed_kva(capacity: float) -> float:
@@ -33,12 +42,13 @@ class LimitCheck:
         self._ties, self.flow_check = history.circuit.links.ties, flow_check
         # By element, for the ties that have a capacity.
         self._tie_kva = _tie_capacities(history)
+        self.violations = lru_cache(_KEPT)(self._violations)
 
     def weakest_tie(self, link: int) -> tuple[float, int]:
         """Its capacity, and its element."""
         return min((self._tie_kva.get(tie, np.inf), tie) for tie in self._ties[link])
 
-    def violations(self, found: RadialConfiguration) -> list[Violation]:
+    def _violations(self, found: RadialConfiguration) -> list[Violation]:
         """Those of the capacities, or else those of the first load flow that has any. The gravest is first."""
         if overloaded := sorted(self.overloaded_ties(found), key=lambda each: each.share):
             return overloaded
@@ -104,25 +114,38 @@ class Reliefs:
         return RadialConfiguration(area, kept)
 
     def _as_far_as_passes(self, kept: list[int], region: list[int]) -> list[int]:
-        """Adds the first edges of a region, by bisection. The first that is too much gives a relief."""
-        passing, failing = (
-            RadialConfiguration(self._area, kept),
-            RadialConfiguration(self._area, kept + region),
-        )
+        """Adds the first edges of a region. The fewest that were found to be too many give a relief."""
+        area, entry = self._area, region[0]
+        failing = RadialConfiguration(area, kept + region)
         if not self._check.violations(failing):
             return kept + region
-        fewest, most = 0, len(region)
-        while most - fewest > 1:
-            middle = (fewest + most) // 2
-            trial = RadialConfiguration(self._area, kept + region[:middle])
-            if self._check.violations(trial):
-                most, failing = middle, trial
+        # By number of edges: the load that they feed.
+        paths = (failing.paths.get(area.edges[edge].target) for edge in region)
+        kva = (area.demand(path.name).kva[area.edges[path.edge].target] if path else 0 for path in paths)
+        load = list(accumulate(kva, initial=0))
+        passing, fewest, most = RadialConfiguration(area, kept), 0, len(region)
+        while most - fewest > 1 and load[fewest] <= _CLOSE_ENOUGH * load[most]:
+            # The limit is sought where the violation puts it, but a part of the way on from what has passed.
+            edge, at_limit = self._bottleneck(failing, entry)
+            least = load[fewest] + _LEAST_STRIDE * (load[most] - load[fewest])
+            if edge != entry or not load[most]:
+                count = (fewest + most) // 2
             else:
-                fewest, passing = middle, trial
-        self._lower_between(passing, failing, region[0])
+                count = bisect_right(load, max(at_limit, least) if fewest else at_limit) - 1
+            count = min(max(count, fewest + 1), most - 1)
+            trial = RadialConfiguration(area, kept + region[:count])
+            if self._check.violations(trial):
+                most, failing = count, trial
+            else:
+                fewest, passing = count, trial
+        edge, at_limit = self._bottleneck(failing, entry)
+        capacity = allowed_kva(max(at_limit, passing.kva_through.get(edge, 0)))
+        too_much = failing.kva_through.get(edge, 0) * _MOST_SHARE_KEPT - 1e-9
+        self._lower(edge, min(capacity, too_much), self._check.violations(failing)[0].limit)
         return kept + region[:fewest]
 
-    def _lower_between(self, passing: RadialConfiguration, failing: RadialConfiguration, entry: int) -> None:
+    def _bottleneck(self, failing: RadialConfiguration, entry: int) -> tuple[int, float]:
+        """The edge to relieve for its gravest violation, and the kVA that it could keep if the flow were linear."""
         area, violation = self._area, self._check.violations(failing)[0]
         inlet = (
             None if violation.entries else failing.paths.get(int(area.group_of(np.array(violation.section))))
@@ -131,8 +154,7 @@ class Reliefs:
         carried = failing.kva_through.get(edge, 0)
         causes = [each for each in area.entries if area.edges[each].link in violation.entries]
         causing = max(carried, sum(failing.kva_through.get(each, 0) for each in causes))
-        at_limit = max(carried - (1 - violation.share) * causing, passing.kva_through.get(edge, 0))
-        self._lower(edge, min(allowed_kva(at_limit), carried * _MOST_SHARE_KEPT - 1e-9), violation.limit)
+        return edge, carried - (1 - violation.share) * causing
 
     def binding_limits(self, found: RadialConfiguration) -> set[Limit]:
         """Those that keep a configuration from feeding one more group."""

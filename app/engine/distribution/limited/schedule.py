@@ -1,8 +1,8 @@
 """The transfers over the whole time of a fault that leave the fewest customer hours without supply.
 
-Most often ties can take whole islands, which is tried first. Otherwise the area is searched. A very large one
-is searched twice, each time with few of its devices: those of the backbone, and then also those laterals
-that are best to switch off, among the ones that the first search fed.
+Most often ties can take whole islands, which is tried first. Otherwise the area is searched. Where that would be
+slow, only the devices of the backbone are used, and those of the laterals that are best to switch off. In a
+large area, a first search with the backbone alone tells among which laterals to look for them.
 """
 
 from collections.abc import Iterator
@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from confia.engine.arrays import NONE, Flags
+from confia.engine.arrays import NONE, Flags, Ints
 from confia.engine.distribution.fault.restore import Limit
 from confia.engine.distribution.fault.transfer import Outage, Step
 from confia.engine.distribution.limited.area import LIVE, FaultHistory, OutageArea
@@ -25,9 +25,9 @@ from confia.engine.distribution.limited.search import USUAL_OPERATIONS, Search
 from confia.engine.distribution.limited.violations import FlowChecks
 from confia.engine.distribution.topology.sectioned import SectionedCircuit
 
-# In sections.
-_LARGE_AREA = 400
-_LATERALS_IN_LARGE_AREA = 24
+# In sections. In a large area only so many laterals may be switched off; with load flows, in a medium one too.
+_MEDIUM_AREA, _LARGE_AREA = 60, 400
+_MOST_LATERALS = 40
 # Added to the room of every tie, so that none is ever full and the one with most room is still preferred.
 _AMPLE_KVA = 1e9
 _MOST_PAIRS = 10_000
@@ -100,6 +100,7 @@ class _FaultSearch:
         found, search = max(
             ((each.best(operations), each) for each in self._searches), key=lambda f: f[0].merit
         )
+        found = search.without_needless_openings(found)
         return list(self._steps_of(found, frozenset(search.binding_limits(found) or broken)))
 
     @cached_property
@@ -107,9 +108,9 @@ class _FaultSearch:
         """Whole islands, each as soon as ties can reach it."""
         area = OutageArea(self._history, np.zeros(self._device_count, dtype=bool))
         fronts = Fronts(most_operations=np.iinfo(np.intp).max, most_pairs=_MOST_PAIRS)
-        programme = DynamicProgramme(area, quickest_forest(area), switching_times(area), fronts)
+        programme = DynamicProgramme(area, switching_times(area), fronts)
         room = {entry: _AMPLE_KVA + min(self._room_kva(area, entry), _AMPLE_KVA) for entry in area.entries}
-        found = (each.configuration(area) for each in programme.candidates(room))
+        found = (each.configuration(area) for each in programme.candidates(quickest_forest(area), room))
         return max(found, key=lambda each: each.merit)
 
     def _room_kva(self, area: OutageArea, entry: int) -> float:
@@ -124,18 +125,20 @@ class _FaultSearch:
         def search(may_open: Flags) -> Search:
             return Search(OutageArea(self._history, may_open), self._check)
 
-        if len(self._history.sections) <= _LARGE_AREA:
+        sections = self._history.sections
+        if len(sections) <= (_MEDIUM_AREA if self._check.flow_check else _LARGE_AREA):
             return [search(np.ones(self._device_count, dtype=bool))]
         may_open = self._circuit.backbone.holds[self._circuit.sections.devices.lower]
-        of_backbone = search(may_open)
-        may_open[self._laterals_to_shed(of_backbone.best(USUAL_OPERATIONS))] = True
-        return [of_backbone, search(may_open)]
+        searches = []
+        if len(sections) > _LARGE_AREA:
+            searches.append(search(may_open))
+            sections = _in_and_next_to(searches[0].best(USUAL_OPERATIONS))
+        may_open[self._laterals_to_shed(sections)] = True
+        return [*searches, search(may_open)]
 
-    def _laterals_to_shed(self, found: RadialConfiguration) -> list[int]:
-        """Those with the most load for their customers, in what is fed and next to it."""
-        circuit, area = self._circuit, found.area
-        near = {area.edges[edge].target for group in (LIVE, *found.paths) for edge in area.edges_from[group]}
-        section = area.sections[np.isin(area.group, [*near, *found.paths])]
+    def _laterals_to_shed(self, section: Ints) -> list[int]:
+        """Among these sections, those with the most load for their customers."""
+        circuit = self._circuit
         top = section[~circuit.backbone.holds[section]]
         at, load = circuit.layout.loads_in(section)
         is_served = circuit.layout.tie[load] != NONE
@@ -148,7 +151,7 @@ class _FaultSearch:
             np.searchsorted(section[at], circuit.sections.end[top]),
         )
         best_first = np.argsort(gain_before[start] - gain_before[stop], kind="stable")
-        shed: list[int] = top[best_first[:_LATERALS_IN_LARGE_AREA]].tolist()
+        shed: list[int] = top[best_first[:_MOST_LATERALS]].tolist()
         return shed
 
     def _steps_of(self, found: RadialConfiguration, limits: frozenset[Limit]) -> Iterator[SearchedStep]:
@@ -164,3 +167,11 @@ class _FaultSearch:
                 )
                 shortfall = Shortfall(customers, kw, limits) if max(customers, kw) > _NEGLIGIBLE else None
                 yield SearchedStep(at_h, outage, found.transfer_at(at_h), shortfall)
+
+
+def _in_and_next_to(found: RadialConfiguration) -> Ints:
+    """The sections that it feeds, or could feed next."""
+    area = found.area
+    near = {area.edges[edge].target for group in (LIVE, *found.paths) for edge in area.edges_from[group]}
+    sections: Ints = area.sections[np.isin(area.group, [*near, *found.paths])]
+    return sections

@@ -2,15 +2,14 @@
 
 1. The dynamic programme gives the best configuration for each number of operations, within the capacities.
 2. If one of them fails a load flow, a capacity is lowered, and the programme runs again.
-3. In those that pass, a device is left closed if all that is behind it fits after all.
-4. In a small area, unless the programme was exact, branch and bound looks for something better.
+3. In a small area, unless the programme was exact, branch and bound looks for something better.
+4. A device is left closed if all that is behind it fits after all.
 
 Steps 1 and 2 do not depend on the bound that is asked for, which only chooses among their results. So a higher
 bound never has less to choose from.
 """
 
 from collections.abc import Iterator
-from functools import cache
 
 import numpy as np
 
@@ -20,7 +19,7 @@ from confia.engine.distribution.limited.branch_and_bound import BranchAndBound
 from confia.engine.distribution.limited.configuration import RadialConfiguration
 from confia.engine.distribution.limited.forest import forests_of
 from confia.engine.distribution.limited.fronts import Fronts
-from confia.engine.distribution.limited.programme import DynamicProgramme, switching_times
+from confia.engine.distribution.limited.programme import Candidate, DynamicProgramme, switching_times
 from confia.engine.distribution.limited.relief import LimitCheck, Reliefs
 
 # The programme runs with this bound on the operations; for a higher one, also with 4, 16... times as many.
@@ -28,9 +27,9 @@ USUAL_OPERATIONS = 20
 # In groups.
 _SMALL_AREA = 40
 _EFFORT_IN_SMALL_AREA = 120_000
-_MOST_ROUNDS = 6
+_MOST_ROUNDS = 7
 # The most pairs of ways, and the most forests. With load flows the programme runs often, and on guesses.
-_PAIRS, _PAIRS_WITH_FLOWS = 250_000, 10_000
+_PAIRS, _PAIRS_WITH_FLOWS = 100_000, 2500
 _FORESTS, _FORESTS_WITH_FLOWS = 6, 1
 # The programme takes so many switching times, divided by the groups, but no fewer than the least.
 _TIMES_BY_GROUPS, _LEAST_TIMES = 400, 3
@@ -49,11 +48,10 @@ class Search:
         self._is_exact = not self._skips_times and not self._forests[0].left_out
         # By bound of the programme: what passed.
         self._passing: dict[int, list[RadialConfiguration]] = {}
-        self._without_needless_openings = cache(self._leave_closed)
 
     def best(self, operations: int) -> RadialConfiguration:
         found = [
-            self._without_needless_openings(each)
+            each
             for bound in _bounds_up_to(operations)
             for each in self._passing_within(bound)
             if each.operations <= operations
@@ -61,8 +59,7 @@ class Search:
         best = max(found, key=lambda each: each.merit)
         if self._is_exact or len(self.area) > _SMALL_AREA:
             return best
-        improved = BranchAndBound(self.area, self._check, operations).improve(best, _EFFORT_IN_SMALL_AREA)
-        return self._without_needless_openings(improved)
+        return BranchAndBound(self.area, self._check, operations).improve(best, _EFFORT_IN_SMALL_AREA)
 
     def binding_limits(self, found: RadialConfiguration) -> set[Limit]:
         return self._reliefs.binding_limits(found)
@@ -82,27 +79,28 @@ class Search:
                 alone = RadialConfiguration(area, area.in_feeding_order(area.feeding_all_from(entry)))
                 passing.append(reliefs.relieve(alone))
         fronts = Fronts(bound, _PAIRS_WITH_FLOWS if self._check.flow_check else _PAIRS)
+        programme = DynamicProgramme(area, self._times, fronts)
         for forest in self._forests:
-            programme = DynamicProgramme(area, forest, self._times, fronts)
-            for _ in range(_MOST_ROUNDS):
-                failing = None
-                for found in self._promising(programme, passing):
-                    if self._check.violations(found):
-                        failing = found
-                    else:
+            for rounds_left in reversed(range(_MOST_ROUNDS)):
+                is_relieved = False
+                for found in self._promising(programme.candidates(forest, reliefs.capacities), passing):
+                    if not self._check.violations(found):
                         passing.append(found)
-                if failing is None:
+                    elif not is_relieved:
+                        is_relieved, self._is_exact = True, False
+                        passing.append(reliefs.relieve(found))
+                        if rounds_left:
+                            break
+                if not is_relieved:
                     break
-                self._is_exact = False
-                passing.append(reliefs.relieve(failing))
         self._is_exact &= not fronts.has_thinned
         return passing
 
     def _promising(
-        self, programme: DynamicProgramme, passing: list[RadialConfiguration]
+        self, candidates: list[Candidate], passing: list[RadialConfiguration]
     ) -> Iterator[RadialConfiguration]:
-        """The programme's configurations that would beat those that have passed, the best last."""
-        for candidate in programme.candidates(self._reliefs.capacities):
+        """Those that would beat the ones that have passed, the best first."""
+        for candidate in reversed(candidates):
             rivals = (each.value for each in passing if each.operations <= candidate.operations)
             if candidate.value > max(rivals) + _ROUNDING_ERROR:
                 found = candidate.configuration(self.area)
@@ -110,7 +108,7 @@ class Search:
                 if self._skips_times:
                     yield RadialConfiguration(self.area, found.edges)
 
-    def _leave_closed(self, found: RadialConfiguration) -> RadialConfiguration:
+    def without_needless_openings(self, found: RadialConfiguration) -> RadialConfiguration:
         """Feeds each whole branch without supply that fits, which saves opening the device before it."""
         area = self.area
         for device in [edge for group in found.paths for edge in area.devices_from(group)]:
