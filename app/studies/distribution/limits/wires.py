@@ -79,9 +79,7 @@ def _ratings(data: CheckedCase, supply: Supply) -> Floats:
     """By element, in A; infinite if it has none. What lies within a transfer path is left out."""
     amperes = np.full(len(supply.parent), np.inf)
     amperes[data.rows_named("switches", "id")] = data.numbers("switches", "rating_a", empty=np.inf)
-    is_checked = supply.is_normal.copy()
-    is_checked[supply.tie[supply.is_normal[supply.touched]]] = True
-    return np.where(is_checked, amperes, np.inf)
+    return np.where(supply.is_in_service, amperes, np.inf)
 
 
 def _unknown_conductors(data: CheckedCase, wire: Ints) -> Iterator[Problem]:
