@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from confia.engine.arrays import NONE, Flags, Floats, Ints
-from confia.engine.distribution.circuit import ANY
+from confia.engine.distribution.circuit import ANY, NEVER
 from confia.engine.distribution.fault.transfer import Outage
 from confia.engine.distribution.topology.sectioned import SectionedCircuit
 from confia.engine.graphs.graph import connected_parts
@@ -114,7 +114,9 @@ class OutageArea:
         self.until_h: list[float] = until_h[is_first].tolist()
         self.is_lateral: list[bool] = (~self.circuit.backbone.holds[self.sections[is_first]]).tolist()
         # By group: the devices between it and the faulted sections that never become part of the area.
-        operations = (sections.devices.element[device] != NONE).astype(np.intp)
+        # One that may not be operated is there only if it has tripped.
+        is_operated = (sections.devices.element[device] != NONE) & (sections.devices.switching_h[device] < NEVER)
+        operations = is_operated.astype(np.intp)
         is_border = (upper != NONE) != (lower != NONE)
         bordering = np.repeat(self.group[np.maximum(upper, lower)[is_border]], operations[is_border])
         self.isolating_operations: list[int] = np.bincount(bordering, minlength=len(self)).tolist()
@@ -205,9 +207,9 @@ class OutageArea:
     def devices_from(self, group: int) -> list[int]:
         return [edge for edge in self.edges_from[group] if self.edges[edge].link == NONE]
 
-    def feeding_all_from(self, first: int, is_barred: Iterable[int] = ()) -> list[int]:
+    def feeding_all_from(self, first: int, barred: Iterable[int] = ()) -> list[int]:
         """This edge, and those that feed all that devices join to it, but for some groups."""
-        reached, found = {*is_barred, self.edges[first].target}, [first]
+        reached, found = {*barred, self.edges[first].target}, [first]
         for edge in found:
             for onward in self.devices_from(self.edges[edge].target):
                 if self.edges[onward].target not in reached:

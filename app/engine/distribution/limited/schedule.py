@@ -100,7 +100,6 @@ class _FaultSearch:
         found, search = max(
             ((each.best(operations), each) for each in self._searches), key=lambda f: f[0].merit
         )
-        found = search.without_needless_openings(found)
         return list(self._steps_of(found, frozenset(search.binding_limits(found) or broken)))
 
     @cached_property

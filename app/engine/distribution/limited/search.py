@@ -2,11 +2,11 @@
 
 1. The dynamic programme gives the best configuration for each number of operations, within the capacities.
 2. If one of them fails a load flow, a capacity is lowered, and the programme runs again.
-3. In a small area, unless the programme was exact, branch and bound looks for something better.
-4. A device is left closed if all that is behind it fits after all.
+3. In those that pass, a device is left closed if all that is behind it fits after all.
+4. In a small area, branch and bound looks for something better.
 
-Steps 1 and 2 do not depend on the bound that is asked for, which only chooses among their results. So a higher
-bound never has less to choose from.
+Steps 3 and 4 are not needed if the programme was exact. Steps 1 to 3 do not depend on the bound that is asked
+for, which only chooses among their results. So a higher bound never has less to choose from.
 """
 
 from collections.abc import Iterator
@@ -21,6 +21,7 @@ from confia.engine.distribution.limited.forest import forests_of
 from confia.engine.distribution.limited.fronts import Fronts
 from confia.engine.distribution.limited.programme import Candidate, DynamicProgramme, switching_times
 from confia.engine.distribution.limited.relief import LimitCheck, Reliefs
+from confia.engine.distribution.limited.whole_branches import with_whole_branches
 
 # The programme runs with this bound on the operations; for a higher one, also with 4, 16... times as many.
 USUAL_OPERATIONS = 20
@@ -50,16 +51,18 @@ class Search:
         self._passing: dict[int, list[RadialConfiguration]] = {}
 
     def best(self, operations: int) -> RadialConfiguration:
-        found = [
-            each
-            for bound in _bounds_up_to(operations)
-            for each in self._passing_within(bound)
-            if each.operations <= operations
-        ]
-        best = max(found, key=lambda each: each.merit)
-        if self._is_exact or len(self.area) > _SMALL_AREA:
+        passing = [each for bound in _bounds_up_to(operations) for each in self._passing_within(bound)]
+        within = [each for each in passing if each.operations <= operations]
+        best = max(within, key=lambda each: each.merit)
+        if self._is_exact:
             return best
-        return BranchAndBound(self.area, self._check, operations).improve(best, _EFFORT_IN_SMALL_AREA)
+        for found in reversed(within):
+            grown = with_whole_branches(found, self._check, to_beat=best.customer_hours)
+            best = max(best, grown, key=lambda each: each.merit)
+        if len(self.area) > _SMALL_AREA:
+            return best
+        improved = BranchAndBound(self.area, self._check, operations).improve(best, _EFFORT_IN_SMALL_AREA)
+        return best if improved is best else with_whole_branches(improved, self._check, to_beat=0)
 
     def binding_limits(self, found: RadialConfiguration) -> set[Limit]:
         return self._reliefs.binding_limits(found)
@@ -108,21 +111,6 @@ class Search:
                 if self._skips_times:
                     yield RadialConfiguration(self.area, found.edges)
 
-    def without_needless_openings(self, found: RadialConfiguration) -> RadialConfiguration:
-        """Feeds each whole branch without supply that fits, which saves opening the device before it."""
-        area = self.area
-        for device in [edge for group in found.paths for edge in area.devices_from(group)]:
-            source, target = area.edges[device].source, area.edges[device].target
-            if source not in found.paths or target in found.paths:
-                continue
-            branch = area.feeding_all_from(device, is_barred=found.paths)
-            at_once = {area.edges[edge].target: found.fed_h[source] for edge in branch}
-            grown = RadialConfiguration(area, found.edges + branch, found.fed_h | at_once)
-            is_better = grown.operations <= found.operations and grown.merit > found.merit
-            if is_better and not self._check.violations(grown):
-                found = grown
-        return found
-
 
 def _bounds_up_to(operations: int) -> Iterator[int]:
     yield (bound := USUAL_OPERATIONS)
@@ -133,7 +121,7 @@ def _bounds_up_to(operations: int) -> Iterator[int]:
 def _unbeaten(found: list[RadialConfiguration]) -> list[RadialConfiguration]:
     """Those that are better than all with no more operations. Of equal ones, the last stays."""
     kept: list[RadialConfiguration] = []
-    for each in sorted(reversed(found), key=lambda each: (each.operations, -round(each.value, 10))):
+    for each in sorted(found[::-1], key=lambda each: (each.operations, -round(each.value, 10))):
         if not kept or each.merit > kept[-1].merit:
             kept.append(each)
     return kept
