@@ -115,7 +115,9 @@ class OutageArea:
         self.is_lateral: list[bool] = (~self.circuit.backbone.holds[self.sections[is_first]]).tolist()
         # By group: the devices between it and the faulted sections that never become part of the area.
         # One that may not be operated is there only if it has tripped.
-        is_operated = (sections.devices.element[device] != NONE) & (sections.devices.switching_h[device] < NEVER)
+        is_operated = (sections.devices.element[device] != NONE) & (
+            sections.devices.switching_h[device] < NEVER
+        )
         operations = is_operated.astype(np.intp)
         is_border = (upper != NONE) != (lower != NONE)
         bordering = np.repeat(self.group[np.maximum(upper, lower)[is_border]], operations[is_border])

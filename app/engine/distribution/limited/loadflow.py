@@ -10,6 +10,7 @@ near end; the voltages of that part are then shifted to meet the far end's.
 Beyond a voltage regulator, the sweeps work with values referred to the source's side: see regulators.py.
 """
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +19,7 @@ from confia.engine.arrays import Flags, Floats, Ints
 from confia.engine.distribution.circuit import LineLimits
 from confia.engine.distribution.fault.transfer import UNSUPPLIED
 from confia.engine.distribution.limited.buses import ROOT, Buses, Phasors
-from confia.engine.distribution.limited.regulators import Taps
+from confia.engine.distribution.limited.regulators import Regulator, Taps
 from confia.engine.graphs.runs import spans
 
 _MOST_SWEEPS = 40
@@ -51,6 +52,15 @@ class Jumper(NamedTuple):
 class _Backfeed(NamedTuple):
     jumper: Jumper
     nodes: Ints
+
+
+class _Solution(NamedTuple):
+    """By node that is swept. The first is referred to the source's side, and the others are as in Flow."""
+
+    phasor: Phasors
+    voltage: Floats
+    current: Floats
+    jumper_current: dict[int, float]
 
 
 class Feeders:
@@ -101,11 +111,23 @@ class Feeders:
         ]
         sweeps = _Sweeps(place[self.end[live]], backfeeds, self._source_pu)
         taps = sweeps.taps({int(place[n]): kept for n, kept in self._set_points.items() if has_supply[n]})
+        found = sweeps.solve(power[live], self._impedance[live], taps, self._start[live], _TOLERANCE_PU)
         voltage, current = np.full(len(self), self._source_pu, float), np.zeros(len(self))
-        voltage[live], current[live], jumper_current = sweeps.solve(power[live], self._impedance[live], taps)
+        voltage[live], current[live] = found.voltage, found.current
         is_on_new_route = np.zeros(len(self), dtype=bool)
         is_on_new_route[live] = np.abs(sweeps.backward((power * (supply >= 0))[live])) > 1e-12
-        return Flow(voltage, current, is_on_new_route, jumper_current)
+        return Flow(voltage, current, is_on_new_route, found.jumper_current)
+
+    @cached_property
+    def _start(self) -> Phasors:
+        """The normal state's voltages, so that a feeder which a fault does not affect is settled at once."""
+        power, flat = np.zeros(len(self), complex), np.full(len(self), self._source_pu, complex)
+        np.add.at(power, self.load_node, self._load_power)
+        sweeps = _Sweeps(self.end, [], self._source_pu)
+        normal = sweeps.solve(
+            power, self._impedance, sweeps.taps(self._set_points), flat, _TOLERANCE_PU / 100
+        )
+        return normal.phasor if normal.voltage.all() else flat
 
     def _backfeeds(self, supply: Ints, ties: list[Jumper]) -> list[_Backfeed]:
         """The parts that are not fed down the normal tree, each after the one that feeds it."""
@@ -135,38 +157,43 @@ class _Sweeps:
 
     def taps(self, set_points: dict[int, float]) -> Taps | None:
         """Of the regulators at these nodes, those that are fed from their normal side, if there are any."""
-        nodes, is_beyond = [], []
-        for node in set_points:
+        regulators = []
+        for node, set_point_pu in set_points.items():
             is_reversed = any(node <= j.near < self._end[node] and node in fed for j, fed in self._backfeeds)
             if not is_reversed:
-                # A drop at the regulator reaches all that is fed through it, by ties too.
-                drop = np.zeros(len(self._end), complex)
-                drop[node] = 1
-                nodes.append(node)
-                is_beyond.append(self.forward(drop) != 0)
-        return Taps(nodes, [set_points[node] for node in nodes], np.array(is_beyond)) if nodes else None
+                regulators.append(Regulator(node, set_point_pu, self._fed_through(node)))
+        return Taps(regulators) if regulators else None
+
+    def _fed_through(self, node: int) -> Flags:
+        """By node. A part that a jumper feeds goes with the jumper's far end, unless the node is in it."""
+        is_fed = np.zeros(len(self._end), dtype=bool)
+        is_fed[node : self._end[node]] = True
+        for (near, far, _), nodes in self._backfeeds:
+            is_fed[nodes] = (is_fed[nodes] & ~is_fed[near]) | is_fed[far]
+        return is_fed
 
     def solve(
-        self, power: Phasors, impedance: Phasors, taps: Taps | None
-    ) -> tuple[Floats, Floats, dict[int, float]]:
-        """The voltages, the currents, and those of the jumpers, as in Flow."""
-        voltage, referred = np.full(len(power), self._source_pu, complex), impedance
+        self, power: Phasors, impedance: Phasors, taps: Taps | None, start: Phasors, tolerance_pu: float
+    ) -> _Solution:
+        voltage = start
         for _ in range(_MOST_SWEEPS):
+            if taps:
+                taps.adjust(voltage)
             drawn = np.conj(power / voltage)
-            current = self.backward(drawn)
-            previous, voltage = voltage, self._source_pu - self.forward(referred * current)
+            current = self.backward(drawn.copy())
+            drop = (taps.referred(impedance) if taps else impedance) * current
+            previous, voltage = voltage, self._source_pu - self.forward(drop)
             change = np.abs(voltage - previous)
-            if voltage.real.min() < _COLLAPSED_PU:
+            if change.max() < tolerance_pu or voltage.real.min() < _COLLAPSED_PU:
                 break
-            if taps and taps.adjust(voltage):
-                referred = impedance / taps.boost_at_input**2
-            elif change.max() < _TOLERANCE_PU:
-                break
+        if taps:
+            taps.adjust(voltage)
         boost, boost_at_input = (taps.boost, taps.boost_at_input) if taps else (np.ones(len(power)),) * 2
-        return (
-            np.abs(voltage) * boost * (change < _TOLERANCE_PU),
-            np.abs(current) / boost_at_input,
-            self._jumper_currents(np.conj(power / previous), boost),
+        return _Solution(
+            phasor=voltage,
+            voltage=np.abs(voltage) * boost * (change < _TOLERANCE_PU),
+            current=np.abs(current) / boost_at_input,
+            jumper_current=self._jumper_currents(drawn, boost),
         )
 
     def backward(self, drawn: Phasors) -> Phasors:

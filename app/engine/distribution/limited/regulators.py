@@ -7,44 +7,55 @@ V / boost, its current I × boost, and an impedance Z / boost². In those values
 sweeps are those of a network without any.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
-from confia.engine.arrays import Flags
+from confia.engine.arrays import NONE, Flags, Floats
 from confia.engine.distribution.limited.buses import Phasors
 
 _LEAST_RATIO, _MOST_RATIO = 0.9, 1.1
-_TOLERANCE = 1e-7
+
+
+class Regulator(NamedTuple):
+    # That at its output.
+    node: int
+    set_point_pu: float
+    # By node: whether it is fed through the regulator, as the regulator's own node is.
+    feeds: Flags
 
 
 class Taps:
     """The ratios of the regulators during one load flow."""
 
-    def __init__(self, nodes: list[int], set_points: list[float], is_beyond: Flags) -> None:
-        """`is_beyond` is by regulator and node: whether the node is fed through it, as its own node is."""
-        self._nodes, self._set_points = nodes, set_points
-        self._is_beyond = is_beyond.astype(float)
-        # By regulator: the others on its route.
-        self._upstream = [
-            [other for other, own in enumerate(nodes) if own != node and is_beyond[other, node]]
-            for node in nodes
-        ]
-        self._source_first = sorted(range(len(nodes)), key=lambda each: len(self._upstream[each]))
-        self._ratios = [1.0] * len(nodes)
-        # By node: at the node itself, and on the line above it, which is before the node's own regulator.
-        self.boost = self.boost_at_input = np.ones(is_beyond.shape[1])
+    def __init__(self, regulators: list[Regulator]) -> None:
+        # Each comes after those that feed it.
+        self._regulators = sorted(regulators, key=lambda each: -np.count_nonzero(each.feeds))
+        # By node: the last regulator on its route, or NONE; and the same for the line above the node.
+        self._last, self._last_at_input = np.full((2, len(regulators[0].feeds)), NONE)
+        for number, (node, _, feeds) in enumerate(self._regulators):
+            before = self._last[node]
+            self._last[feeds] = self._last_at_input[feeds] = number
+            self._last_at_input[node] = before
+        # By regulator: the boost at its output. NONE reads the extra last entry.
+        self._boost = np.ones(len(regulators) + 1)
 
-    def adjust(self, referred_voltage: Phasors) -> bool:
-        """Sets each ratio for these voltages, and tells whether any has moved."""
-        ratios = self._ratios.copy()
-        for each in self._source_first:
-            at_input = abs(referred_voltage[self._nodes[each]])
-            for other in self._upstream[each]:
-                at_input *= ratios[other]
-            ratios[each] = min(max(self._set_points[each] / at_input, _LEAST_RATIO), _MOST_RATIO)
-        if all(abs(new - old) < _TOLERANCE for new, old in zip(ratios, self._ratios, strict=True)):
-            return False
-        self._ratios = ratios
-        self.boost = np.exp(np.log(ratios) @ self._is_beyond)
-        self.boost_at_input = self.boost.copy()
-        self.boost_at_input[self._nodes] /= ratios
-        return True
+    def adjust(self, referred_voltage: Phasors) -> None:
+        for number, (node, set_point_pu, _) in enumerate(self._regulators):
+            before = self._boost[self._last_at_input[node]]
+            ratio = set_point_pu / (abs(referred_voltage[node]) * before)
+            self._boost[number] = before * min(max(ratio, _LEAST_RATIO), _MOST_RATIO)
+
+    def referred(self, impedance: Phasors) -> Phasors:
+        """By node: that of the line above it."""
+        return impedance * (self._boost**-2)[self._last_at_input]
+
+    @property
+    def boost(self) -> Floats:
+        """By node."""
+        return self._boost[self._last]
+
+    @property
+    def boost_at_input(self) -> Floats:
+        """By node: on the line above it, which is before the node's own regulator."""
+        return self._boost[self._last_at_input]
