@@ -123,13 +123,15 @@ class OutageArea:
         bordering = np.repeat(self.group[np.maximum(upper, lower)[is_border]], operations[is_border])
         self.isolating_operations: list[int] = np.bincount(bordering, minlength=len(self)).tolist()
 
+        parts = np.flatnonzero(can_open & (self.group[upper] != self.group[lower]))
         columns = (self.group[upper], self.group[lower], opens_h, operations)
         self.edges = [
             SupplyEdge(source, target, NONE, hours, count)
-            for one, other, hours, count in zip(*(each[can_open].tolist() for each in columns), strict=True)
-            if one != other
+            for one, other, hours, count in zip(*(each[parts].tolist() for each in columns), strict=True)
             for source, target in ((one, other), (other, one))
         ]
+        # By edge through a device, which come first: its element.
+        self.device_of_edge: list[int] = np.repeat(sections.devices.element[device[parts]], 2).tolist()
         self.edges += self._link_edges()
         # By group, and last for LIVE.
         self.edges_from: list[list[int]] = [[] for _ in range(len(self) + 1)]

@@ -26,6 +26,7 @@ _MOST_SWEEPS = 40
 _TOLERANCE_PU = 1e-6
 # Below this there is no solution to come to.
 _COLLAPSED_PU = 0.3
+_HEAVY_SHARE = 0.9
 
 
 class Flow(NamedTuple):
@@ -97,6 +98,13 @@ class Feeders:
     def node_at(self, element: Ints) -> Ints:
         """That of each element's output; the root for NONE, which is an outside supply."""
         return self._own(self._buses.at_output[element])
+
+    def heavily_loaded_sections(self) -> Ints:
+        """Those with a line or a device that the normal state loads to about its ampacity, or beyond."""
+        load_before = np.append(0, np.bincount(self.load_node, np.abs(self._load_power), len(self)).cumsum())
+        return np.unique(
+            self.section[load_before[self.end] - load_before[:-1] > _HEAVY_SHARE * self.ampacity]
+        )
 
     def solve(self, supply: Ints, is_supplied: Flags, ties: list[Jumper]) -> Flow:
         """`supply` is by node: a link, FROM_SOURCE or UNSUPPLIED. `is_supplied` is by load."""

@@ -13,6 +13,7 @@ from itertools import accumulate
 import numpy as np
 
 from confia.engine.arrays import NONE
+from confia.engine.distribution.circuit import LineLimits
 from confia.engine.distribution.fault.named_capacity import SLACK
 from confia.engine.distribution.fault.restore import Limit, LimitKind
 from confia.engine.distribution.fault.transfer import Outage
@@ -21,11 +22,12 @@ from confia.engine.distribution.limited.configuration import RadialConfiguration
 from confia.engine.distribution.limited.violations import FlowCheck, Violation
 
 # A relief takes off at least a little, or it might change nothing.
-_MOST_SHARE_KEPT = 0.995
+_MOST_SHARE_KEPT = 0.98
 # The search for a limit ends when the load that passes is this share of the load that fails. Each trial goes
 # at least a part of the way from the one to the other.
-_CLOSE_ENOUGH = 0.85
+_CLOSE_ENOUGH = 0.8
 _LEAST_STRIDE = 0.4
+_LIKELY_VOLTAGE_PU = 0.95
 # The verdicts on the last few configurations are asked for again.
 _KEPT = 16
 
@@ -97,6 +99,23 @@ class Reliefs:
             if edge.link != NONE:
                 kva, tie = check.weakest_tie(edge.link)
                 self._lower(number, allowed_kva(kva), Limit(LimitKind.CAPACITY, tie))
+        if area.circuit.limits:
+            self._heed_ratings(area.circuit.limits)
+
+    def _heed_ratings(self, limits: LineLimits) -> None:
+        """A rated current is taken as a capacity from the start, at a voltage that a transfer may well have."""
+        area, circuit = self._area, self._area.circuit
+        load = circuit.layout.loads_in(area.sections).found
+        if not (power_pu := np.abs(limits.power_pu[load]).sum()):
+            return
+        kva_of_one_pu = _LIKELY_VOLTAGE_PU * circuit.load_kva[load].sum() / power_pu
+        for number, edge in enumerate(area.edges):
+            for element in (
+                (area.device_of_edge[number],) if edge.link == NONE else circuit.links.ties[edge.link]
+            ):
+                if element != NONE and limits.ampacity_pu[element] < np.inf:
+                    kva = float(limits.ampacity_pu[element] * kva_of_one_pu)
+                    self._lower(number, kva, Limit(LimitKind.AMPACITY, element))
 
     def _lower(self, edge: int, kva: float, reason: Limit) -> None:
         if kva < self.capacities.get(edge, np.inf):

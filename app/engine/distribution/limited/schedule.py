@@ -133,6 +133,10 @@ class _FaultSearch:
             searches.append(search(may_open))
             sections = _in_and_next_to(searches[0].best(USUAL_OPERATIONS))
         may_open[self._laterals_to_shed(sections)] = True
+        if self._check.flow_check:
+            # A lateral that is overloaded has to be switched off, whatever its customers.
+            heavy = self._check.flow_check(self._history.outages[-1]).feeders.heavily_loaded_sections()
+            may_open[np.intersect1d(heavy, sections)] = True
         return [*searches, search(may_open)]
 
     def _laterals_to_shed(self, section: Ints) -> list[int]:

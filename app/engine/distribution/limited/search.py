@@ -77,8 +77,8 @@ class Search:
         self._reliefs = reliefs = Reliefs(area, self._check)
         if self._check.flow_check:
             self._is_exact = False
-            # What each entry can carry by itself is a first guess at its capacity.
-            for entry in area.entries:
+            # Where no capacity is known, what an entry can carry by itself is a first guess.
+            for entry in [each for each in area.entries if each not in reliefs.capacities]:
                 alone = RadialConfiguration(area, area.in_feeding_order(area.feeding_all_from(entry)))
                 passing.append(reliefs.relieve(alone))
         fronts = Fronts(bound, _PAIRS_WITH_FLOWS if self._check.flow_check else _PAIRS)
