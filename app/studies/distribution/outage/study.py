@@ -62,12 +62,14 @@ def result_of(data: CheckedCase, options: Options, outage: SwitchedOutage | None
         },
         lead=[*lead_of(outage, points), *([without_supply] if unsupplied else [])],
         tables=[steps, points, tables.loading(outage), return_steps],
-        warnings=[*warnings_of(outage), *flow_warnings(data, outage.network)],
+        warnings=list(warnings_of(outage)),
         notes=[
             message(
                 "This order is advice. Check it against the real state of the network, and isolate and "
                 "earth the work site by your safety rules."
-            )
+            ),
+            # They are about the normal state, and would hide the warnings about this order.
+            *flow_warnings(data, outage.network),
         ],
         extra={"tripped": [outage.ids[element] for element in outage.tripped]},
     )
