@@ -67,7 +67,9 @@ def bound():
     for what, (count, shape, options) in KINDS.items():
         series = []
         for seed in range(count):
-            case = with_capacity(as_case(branched_feeder(seed, **shape)), lambda size=shape["size"]: 14 * size)
+            case = with_capacity(
+                as_case(branched_feeder(seed, **shape)), lambda size=shape["size"]: 14 * size
+            )
             fault = Searched(case, "head", **options)
             series.append([fault.customer_hours(fault.steps(operations)) for operations in range(1, 32)])
         report(what, series)
@@ -103,10 +105,19 @@ def cineldi():
     by_load = case.replace(
         transformers=[row | {"customers": round(1000 * float(row["load_kw"]))} for row in loads]
     )
-    for kw, voltage, source in ((2000, 0.9, 1), (2000, 0.95, 1), (1000, 0.95, 1), (2000, 0.95, 0.955), (2000, 0.95, 0.953)):
+    for kw, voltage, source in (
+        (2000, 0.9, 1),
+        (2000, 0.95, 1),
+        (1000, 0.95, 1),
+        (2000, 0.95, 0.955),
+        (2000, 0.95, 0.953),
+    ):
         options = {"min_voltage_pu": voltage, "source_voltage_pu": source}
         runs = (confia.run(with_capacity(each, lambda kw=kw: kw), **options) for each in (case, by_load))
-        print(f"{kw} kW, {voltage} pu, sources at {source} pu:", *(f"{r.system['ens_kwh'] / 1000:.3f}" for r in runs))
+        print(
+            f"{kw} kW, {voltage} pu, sources at {source} pu:",
+            *(f"{r.system['ens_kwh'] / 1000:.3f}" for r in runs),
+        )
 
 
 if __name__ == "__main__":

@@ -2,9 +2,11 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
+from typing import Any
 
-from confia.locale import N_, _, message
+from confia.locale import N_, Message, _, message
 from confia.model.case import Case
 from confia.model.distribution.element_types import SOURCE, element_type
 from confia.model.distribution.tables import DISTRIBUTION
@@ -70,7 +72,7 @@ async def choose_outage(session: Session) -> None:
             _("Which element is out, or which device has tripped? Type a part of its id."),
             _("Element"),
             [Item(name, labels[code]) for name, code in zip(names, types, strict=True)],
-            refusal=partial(no_such_element, known=names),
+            refusal=partial(_not_listed, names),
         )
         with suppress(Back):
             while True:
@@ -79,6 +81,12 @@ async def choose_outage(session: Session) -> None:
                     await outage_of(session, case, name, {})
                 except ConfiaError as error:
                     picker.refusal = str(error)
+
+
+def _not_listed(names: list[str], typed: str) -> Message:
+    if "," in typed:
+        return message("Choose one element here. On the next screen, O adds the others.")
+    return no_such_element(typed, names)
 
 
 async def _card(session: Session, case: Case, name: str, options: Options) -> None:
@@ -147,9 +155,16 @@ class _Order:
 
     def __init__(self, session: Session, data: CheckedCase, given: Options) -> None:
         self._session, self._data, self._given = session, data, given
+        # The duration that was given for the fault, while the order is one for planned work.
+        self._fault_h: float | None = None
 
     async def show(self) -> None:
-        await OrderScreen(*await self._made(self._given), self._commands)
+        outage, result = await self._made(self._given)
+        if not outage.hours.all():
+            about = [_("{name} has no repair time. How long will it be out?", name=self._given[ELEMENT.key])]
+            self._given[DURATION.key] = await _ask(replace(DURATION, required=True), "", about=about)
+            outage, result = await self._made(self._given)
+        await OrderScreen(outage, result, self._commands)
 
     async def _made(self, given: Options) -> tuple[SwitchedOutage, Result]:
         data, options = self._data, resolve(OUTAGE.options, given)
@@ -173,7 +188,7 @@ class _Order:
         declared = (
             (
                 " ",
-                N_("not available"),
+                N_("avoid device"),
                 N_("Mark the step's device as not available, or as available again."),
                 self._avoid,
             ),
@@ -226,20 +241,23 @@ class _Order:
             screen.stack.notify(_("{name} is available again. This is the new order.", name=name))
         else:
             await self._change(screen, {AVOID.key: " ".join([*avoided, name])})
+            # Its row is the last, so the same key takes it back.
+            screen.steps.press("end")
             screen.stack.notify(_("{name} is not available. This is the new order.", name=name))
 
     async def _plan(self, screen: OrderScreen, rest: str) -> None:
         if screen.outage.is_planned:
-            return await self._change(screen, {PLANNED.key: False, DURATION.key: None})
+            return await self._change(screen, {PLANNED.key: False, DURATION.key: self._fault_h})
+        self._fault_h = self._given.get(DURATION.key)
         given, element = screen.outage.network.components, screen.outage.elements
         usual_h = float(given.maintenance_h[element].max() or screen.outage.hours.max())
-        hours = await _ask(DURATION, show_number(usual_h) if usual_h else "", screen)
+        hours = await _ask(DURATION, show_number(usual_h) if usual_h else "", over=screen)
         return await self._change(screen, {PLANNED.key: True, DURATION.key: hours})
 
     async def _limit(self, screen: OrderScreen, rest: str) -> None:
         if screen.outage.network.limits is not None:
             return await self._change(screen, {CHECK_LINES.key: False, MIN_VOLTAGE.key: None})
-        voltage = await _ask(MIN_VOLTAGE, show_option(MIN_VOLTAGE, USUAL_MINIMUM_PU), screen)
+        voltage = await _ask(MIN_VOLTAGE, show_option(MIN_VOLTAGE, USUAL_MINIMUM_PU), over=screen)
         return await self._change(screen, {CHECK_LINES.key: True, MIN_VOLTAGE.key: voltage})
 
     async def _options(self, screen: OrderScreen, rest: str) -> None:
@@ -276,7 +294,7 @@ class _Order:
         screen.stack.notify(_("Saved as study “{name}”.", name=study.name))
 
 
-async def _ask(option: Option, offered: str, over: OrderScreen) -> float | None:
+async def _ask(option: Option, offered: str, **settings: Any) -> float | None:
     def read(text: str) -> float | None:
         try:
             value: float | None = option.read(text)
@@ -284,4 +302,4 @@ async def _ask(option: Option, offered: str, over: OrderScreen) -> float | None:
             raise ConfiaError(error.reason) from error
         return value
 
-    return await Question(option.heading, read, offered=offered, over=over)
+    return await Question(option.heading, read, offered=offered, **settings)

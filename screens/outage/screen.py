@@ -39,7 +39,7 @@ _DRAWINGS: dict[str, Callable[[SwitchedOutage], View]] = {
     _DIAGRAM: DiagramView,
     _MAP: MapView,
 }
-_WARNING_LINES = 2
+_WARNING_LINES, _ROOMY_HEIGHT = 2, 24
 LIMITS_KEY = "L"
 
 
@@ -98,7 +98,7 @@ class OrderScreen(Screen[None]):
             tabs,
             *inset(" ".join(map(str, self.result.lead)), width, "", margin=1),
             *self._warning(width),
-            Text(),
+            *([Text()] if height > _ROOMY_HEIGHT else []),
         ]
         self._panes_top, room = len(top), max(3, height - len(top) - 2)
         steps, row = self.steps, self.steps.row

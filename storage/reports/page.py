@@ -149,7 +149,7 @@ def _parts(table: ResultTable, result: Result) -> Iterator[Element]:
     if table.parts_in and (parts := result.shown_table(table.parts_in)):
         for row in table.ranking()[:_BARS]:
             own = parts.parts_of(table, table.ids[row])
-            yield _folded(own, str(own.title))
+            yield tag("div", _folded(own, str(own.title)), class_="parts")
 
 
 def _folded(table: ResultTable, title: str, may_open: bool = False) -> Element:

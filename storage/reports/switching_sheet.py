@@ -14,7 +14,7 @@ from confia.studies.presentation.wording import show, show_moment
 from confia.studies.results import ResultTable, Study
 
 # The sheet names so many load points for each length of outage. The CSV file and the workbook have them all.
-_MOST_NAMED = 24
+_MOST_NAMED = 40
 
 
 def is_outage(study: Study) -> bool:
@@ -25,24 +25,43 @@ def sheet(study: Study) -> Iterator[Element]:
     result = study.result
     options = option_table(result, brief=True)
     given = (f"{show(name)}: {show(value)}" for name, value in map(options.row, range(len(options))))
-    yield tag("h1", f"{title_of(study)}: {study.name}")
-    yield tag(
-        "p", " · ".join([*given, f"Confia {study.version}, {show_moment(study.created)}"]), class_="note"
-    )
+    circuit = study.case.name if study.case else study.name
+    patrol = result.shown_table("sections")
+    yield tag("h1", f"{title_of(study) if patrol is None else patrol.title}: {circuit}")
+    made = f"Confia {study.version}, {show_moment(study.created)}"
+    yield tag("p", " · ".join([*given, made]), class_="note")
     yield tag("p", " ".join(map(str, result.lead)), class_="lead")
     yield from (tag("p", _("Warning: {text}", text=warning), class_="warning") for warning in result.warnings)
     for table in result.tables:
-        if table.key in ("steps", "return_steps") and len(table):
-            yield tag("section", tag("h2", str(table.title)), _check_list(table))
+        if table.key == "steps":
+            yield tag("section", tag("h2", str(table.title)), *_steps(study, table))
+        elif table.key == "return_steps" and len(table):
+            when = tag(
+                "p",
+                _("Only when the work is finished, the crew is clear and the earths are removed."),
+                class_="remark",
+            )
+            yield tag("section", tag("h2", str(table.title)), when, _check_list(table))
         elif table.key == "load_points" and len(table):
             yield tag("section", tag("h2", str(table.title)), *_who_is_out(table))
         elif len(table):
             yield tag("section", tag("h2", str(table.title)), html_table(table))
     blanks = (_("Prepared by"), _("Checked by"), _("Carried out by"), _("Date"))
     yield tag("div", *(tag("span", label) for label in blanks), class_="signatures")
+
+
+def _steps(study: Study, steps: ResultTable) -> Iterator[Element]:
+    if (tripped := study.result.extra["tripped"]) and len(steps):
+        yield tag(
+            "p",
+            _("First confirm that these have tripped: {names}.", names=", ".join(tripped)),
+            class_="remark",
+        )
+    if len(steps):
+        yield _check_list(steps)
     # The notes of the case's import are of no use to a crew.
     of_import = study.case.notes if study.case else ()
-    yield from (tag("p", str(note), class_="note") for note in result.notes if note not in of_import)
+    yield from (tag("p", str(note), class_="remark") for note in study.result.notes if note not in of_import)
 
 
 def _check_list(steps: ResultTable) -> Element:

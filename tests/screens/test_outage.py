@@ -63,7 +63,7 @@ def test_the_map_follows_the_steps(app):
 def test_a_device_is_marked_as_not_available_and_as_available_again(order):
     order.press("Down", "Down", "Down", " ")
     assert "Open D4" in order.words and "repair: 1500 (at B, C)" in order.words
-    order.press("End", " ")
+    order.press(" ")
     assert "Open D3" in order.words and "Not available" not in order.screen
 
 
@@ -73,6 +73,12 @@ def test_planned_work_asks_for_its_duration(order):
     order.type("6")
     assert "Work on S2 takes 6 h" in order.words and "without interruption: 1200" in order.words
     assert "supplies in parallel" in order.press("Down").screen
+
+
+def test_an_element_without_a_repair_time_is_asked_about(app):
+    assert "How long will it be out?" in app.type("w", "textbook-case5", "D3").words
+    assert "The value is missing" in app.type("").words
+    assert "wait 2 h for the repair: 1500" in app.type("2").words
 
 
 def test_a_refused_option_leaves_the_order_as_it_was(order):

@@ -12,6 +12,7 @@ from confia.engine.distribution.network import Network
 from confia.engine.distribution.switching.incident import Failure, Incident, dark_sections
 from confia.engine.distribution.switching.order import Order, switching_order
 from confia.engine.distribution.topology.sections import fault_sides
+from confia.engine.graphs.graph import connected_parts
 
 
 def for_planned_work(network: Network) -> Network:
@@ -56,6 +57,20 @@ def ties_onto_failed(network: Network, elements: Ints) -> Ints:
     path = supply.dead_part[supply.touched]
     onto_failed: Ints = supply.tie[(path != NONE) & np.isin(path, path[np.isin(supply.tie, elements)])]
     return onto_failed
+
+
+def isolation_points(network: Network, elements: Ints) -> Ints:
+    """The nearest devices, ties and sources through which any supply could reach these elements."""
+    supply, sections, devices = network.supply, network.sections, network.sections.devices
+    stuck = devices.switching_h == NEVER
+    part = connected_parts(len(sections), devices.upper[stuck], devices.lower[stuck])
+    in_site = np.isin(part, part[np.concatenate(fault_sides(supply, sections, elements))])
+    # Nothing can come back out of a lateral.
+    may_feed = in_site[devices.lower] | network.backbone.holds[devices.lower]
+    bounding = devices.element[(in_site[devices.upper] != in_site[devices.lower]) & may_feed]
+    sources = np.flatnonzero(network.wiring.is_source & in_site[sections.at_output])
+    ties = supply.tie[in_site[sections.at_output[supply.touched]]]
+    return np.setdiff1d(np.concatenate((sources, bounding, ties)), np.append(elements, NONE))
 
 
 def order_for(network: Network, elements: Ints, hours: Floats, loading: Loading) -> Order:

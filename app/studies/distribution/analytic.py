@@ -98,6 +98,10 @@ def add_planned_work(data: CheckedCase, options: Options, result: Result, progre
         result.notes.append(
             message("No element has a maintenance rate, so there is no planned work. Give rates in INDCO.")
         )
+    elif indices["saifi"] == 0:
+        result.notes.append(
+            message("Every load can be supplied during maintenance, so planned work adds nothing.")
+        )
 
 
 def predicted(data: CheckedCase, options: Options, proposal: dict[str, list[Row]] | None = None) -> Result:

@@ -41,7 +41,13 @@ def test_planned_work_and_a_device_that_is_not_available(confia):
 @pytest.mark.parametrize(
     ("flags", "sentence"),
     [
-        ("--element LAT-a", "No device can isolate the fault from these loads"),
+        ("--element LAT-a", "No switching can isolate the fault from them."),
+        ("--element LAT-a", "with a new fuse link"),
+        ("--element S2 --duration-h 0.4", "The repair is done before any switching could be."),
+        ("--element D2", "There is no order, since no repair time is known."),
+        ("--element S4", "must be open and locked: D4, TIE."),
+        ("--element S1 --avoid D2", "must be open and locked: BRK, D3."),
+        ("--element S2 --avoid TIE", "The steps leave D3 closed."),
         ("--element S1 --avoid TIE", "No tie can feed the loads beyond the fault"),
         ("--element S1 --planned --avoid TIE", "This work would cut off the whole of feeder BRK."),
         ("--element S2,S4 --duration-h 2", "Customers who wait 2 h for the repair: 2000"),
@@ -73,7 +79,7 @@ def test_an_element_without_supply_interrupts_nobody():
         ("", "Name the element that is out"),
         ("--element s2", "The nearest names are: S2."),
         ("--element LAT_b", "The nearest names are: LAT-b,"),
-        ("--element S2 --avoid S3", "S3 is of type LA, which is never operated"),
+        ("--element S2 --avoid S3", "S3 is of type LA, which is no switching device"),
         ("--tripped D2", "D2 is of type BO, which does not trip"),
         ("--tripped BRK --planned", "It goes with neither"),
     ],
@@ -87,9 +93,11 @@ def test_an_order_beyond_limits_that_were_not_asked_for_is_warned_of(confia):
     free = confia("outage mux --element 2352 --json").json
     worst = next(name for name, row in free["loading"].items() if (row["loading_pct"] or 0) > 100)
     assert f"Element {worst} would carry" in free["warnings"][0]
-    limited = confia("outage mux --element 2352 --check-lines --json").json
+    limited = confia("outage mux --element 2352 --check-lines --min-voltage-pu 0.93 --json").json
     assert 0 < max(row["loading_pct"] or 0 for row in limited["loading"].values()) <= 100
     assert limited["system"]["operations"] <= 20
+    assert "exceeds a limit" in free["lead"][-1] and "exceeds a limit" not in limited["lead"][-1]
+    assert {step["remark"] for step in limited["steps"].values()} == {"", "sheds"}
 
 
 def test_it_is_saved_compared_and_reported_like_any_study(confia, tmp_path):

@@ -10,7 +10,7 @@ from confia.model.validation import CheckedCase
 from confia.studies.distribution import quantities as q
 from confia.studies.distribution.limits.transfers import flow_warnings
 from confia.studies.distribution.outage import tables
-from confia.studies.distribution.outage.lead import few, lead_of, warnings_of
+from confia.studies.distribution.outage.lead import few, lead_of, notes_of, warnings_of
 from confia.studies.distribution.outage.names import names_in
 from confia.studies.distribution.outage.options import ELEMENT, TRIPPED
 from confia.studies.distribution.outage.patrol import sections_to_patrol
@@ -63,13 +63,7 @@ def result_of(data: CheckedCase, options: Options, outage: SwitchedOutage | None
         lead=[*lead_of(outage, points), *([without_supply] if unsupplied else [])],
         tables=[steps, points, tables.loading(outage), return_steps],
         warnings=list(warnings_of(outage)),
-        notes=[
-            message(
-                "This order is advice. Check it against the real state of the network, and isolate and "
-                "earth the work site by your safety rules."
-            ),
-            # They are about the normal state, and would hide the warnings about this order.
-            *flow_warnings(data, outage.network),
-        ],
+        # What is beyond a limit in the normal state would hide the warnings about this order.
+        notes=[*notes_of(outage), *flow_warnings(data, outage.network)],
         extra={"tripped": [outage.ids[element] for element in outage.tripped]},
     )

@@ -63,6 +63,22 @@ class SwitchedOutage:
         return self.order.board.state(self.order.states[len(self.order.steps)])
 
     @cached_property
+    def shedding_switches(self) -> set[int]:
+        """Those that the steps leave open before sound loads, which the limits allow no supply."""
+        board, closed = self.order.board, self.order.states[len(self.order.steps)]
+        if not (outages := board.incident.outages()):
+            return set()
+        live, faulted = board.routes(closed), set(board.block_of(outages[-1].faulted).tolist())
+        return {
+            step.switch
+            for step in self.order.steps
+            if step.switch not in closed
+            if len(dead := {board.switches[step.switch].one, board.switches[step.switch].other} - live.keys())
+            == 1
+            if not dead & faulted and self.network.has_limits
+        }
+
+    @cached_property
     def helper_of_tie(self) -> dict[int, Term | str]:
         """By tie that is closed after the last step: the feeder that supplies it."""
         links = self.network.links
@@ -113,7 +129,7 @@ def _avoided(data: CheckedCase, text: str | None) -> Ints:
         if not ((type_ := type_of(data, element)).can_be_opened or type_ is TIE):
             raise AVOID.error(
                 message(
-                    "{name} is of type {type}, which is never operated. Name a switch, a tie or a "
+                    "{name} is of type {type}, which is no switching device. Name a switch, a tie or a "
                     "protective device.",
                     name=data.texts("topology", "id")[element],
                     type=type_.code,

@@ -24,7 +24,7 @@ _OUT = Quantity("customers_out", N_("Customers out"), help=N_("Those without sup
 _REMARK = Quantity("remark", N_("Remark"), help=N_("What the crew must know before the step."))
 OUTAGE = Quantity("outage_h", N_("Without supply"), N_("h"), N_("How long the load point is interrupted."))
 _RESTORED = Quantity("restored_by", N_("Restored by"), help=N_("Its own source, a tie, or the repair."))
-_KIND = Quantity("kind", N_("Shows"), help=N_("A closed tie, or a helping feeder's worst line or voltage."))
+_KIND = Quantity("kind", N_("Item"), help=N_("A closed tie, or a helping feeder's worst line or voltage."))
 _KVA = Quantity("kva", N_("Load"), N_("kVA"), N_("The load (power × use factor) that the tie takes on."))
 _CURRENT = Quantity("current_a", N_("Current"), N_("A"), N_("From a balanced load flow."))
 _LOADING = Quantity("loading_pct", N_("Loading"), "%", N_("Of the tie's capacity, or of the rated current."))
@@ -76,8 +76,12 @@ def _remark(outage: SwitchedOutage, step: Step, *, is_return: bool) -> Term | st
         return Term("parallel", message("supplies in parallel"))
     if step.interrupts:
         return Term("interrupts", message("brief interruption"))
-    if outage.element_of(step.switch) in outage.avoided:
+    if (element := outage.element_of(step.switch)) in outage.avoided:
         return Term("unavailable", message("when it is available"))
+    if step.closes and element in outage.tripped and outage.network.components.is_fuse[element]:
+        return Term("fuse", message("with a new fuse link"))
+    if not is_return and step.switch in outage.shedding_switches:
+        return Term("sheds", message("sheds load"))
     if is_return and step.at_h < outage.hours.max():
         repaired = ", ".join(outage.ids[each] for each in outage.elements[outage.hours <= step.at_h])
         return Term("repaired", message("once {names} is repaired", names=repaired))
