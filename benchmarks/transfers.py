@@ -1,16 +1,18 @@
 """Measures the search for transfers within limits: python -m benchmarks.transfers [PART...]
 
-The parts are best, capacity, bound, speed and cineldi. They give the figures of docs/transfers.md.
+They give the figures of docs/transfers.md. A part is best, capacity, bound or speed; or the path of
+CINELDI.xlsx from the repository of Extended-RELRAD, which has the impedances of that feeder.
 """
 
 import sys
 import time
 from itertools import accumulate
 
+from openpyxl import load_workbook
+
 import confia
 from benchmarks.feeders import feeders
 from confia.engine.distribution.limited.schedule import Scheduler
-from tests import reference
 from tests.app.studies.distribution.rule.arrangements import least_customer_hours, random_limited_circuit
 from tests.app.studies.distribution.transfer_search import Searched, branched_feeder
 from tests.app.studies.distribution.variants import as_case, with_capacity
@@ -97,20 +99,32 @@ def speed():
     Scheduler.best_steps = search
 
 
-def cineldi():
-    case = reference.load("cineldi")
-    loads = case.table("transformers")
-    by_load = case.replace(
-        transformers=[row | {"customers": round(1000 * float(row["load_kw"]))} for row in loads]
+def cineldi(workbook):
+    case, rows = confia.load("cineldi"), list(load_workbook(workbook, data_only=True)["Lines"].values)
+    branches = [dict(zip(rows[0], row, strict=True)) for row in rows[1:]]
+    wired = case.replace(
+        conductors=[
+            {"name": "L{From_Bus}_{To_Bus}".format(**row), "r_ohm_km": row["r [ohm]"], "x_ohm_km": row["x [ohm]"]}
+            for row in branches
+        ],
+        lines=[row | {"conductor": row["id"]} for row in case.table("lines")],
+        feeders=[{"id": "B1", "kv": 22}],
     )
-    for kw, voltage, source in ((2000, 0.9, 1), (2000, 0.95, 1), (1000, 0.95, 1), (2000, 0.95, 0.955), (2000, 0.95, 0.953)):
+    loads = [row | {"customers": round(1000 * row["kva"])} for row in case.table("transformers")]
+    cases = (wired, wired.replace(transformers=loads))
+    settings = ((2000, 0.9, 1), (2000, 0.95, 1), (1000, 0.95, 1), (2000, 0.95, 0.955), (2000, 0.95, 0.953))
+    for kw, voltage, source in settings:
         options = {"min_voltage_pu": voltage, "source_voltage_pu": source}
-        runs = (confia.run(with_capacity(each, lambda kw=kw: kw), **options) for each in (case, by_load))
-        print(f"{kw} kW, {voltage} pu, sources at {source} pu:", *(f"{r.system['ens_kwh'] / 1000:.3f}" for r in runs))
+        runs = (confia.run(with_capacity(each, lambda kw=kw: kw), **options) for each in cases)
+        mwh = (f"{each.system['ens_kwh'] / 1000:.3f}" for each in runs)
+        print(f"{kw} kW a tie, {voltage} pu, sources at {source} pu: MWh", *mwh)
 
 
 if __name__ == "__main__":
-    for part in (best, capacity, bound, speed, cineldi):
-        if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
-            print(f"\n{part.__name__}")
-            part()
+    parts = {part.__name__: part for part in (best, capacity, bound, speed)}
+    for name in sys.argv[1:] or parts:
+        print(f"\n{name}")
+        if name in parts:
+            parts[name]()
+        else:
+            cineldi(name)
