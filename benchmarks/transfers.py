@@ -69,7 +69,9 @@ def bound():
     for what, (count, shape, options) in KINDS.items():
         series = []
         for seed in range(count):
-            case = with_capacity(as_case(branched_feeder(seed, **shape)), lambda size=shape["size"]: 14 * size)
+            case = with_capacity(
+                as_case(branched_feeder(seed, **shape)), lambda size=shape["size"]: 14 * size
+            )
             fault = Searched(case, "head", **options)
             series.append([fault.customer_hours(fault.steps(operations)) for operations in range(1, 32)])
         report(what, series)
@@ -104,7 +106,11 @@ def cineldi(workbook):
     branches = [dict(zip(rows[0], row, strict=True)) for row in rows[1:]]
     wired = case.replace(
         conductors=[
-            {"name": "L{From_Bus}_{To_Bus}".format(**row), "r_ohm_km": row["r [ohm]"], "x_ohm_km": row["x [ohm]"]}
+            {
+                "name": "L{From_Bus}_{To_Bus}".format(**row),
+                "r_ohm_km": row["r [ohm]"],
+                "x_ohm_km": row["x [ohm]"],
+            }
             for row in branches
         ],
         lines=[row | {"conductor": row["id"]} for row in case.table("lines")],

@@ -41,8 +41,8 @@ class RadialConfiguration:
     ) -> None:
         """Each edge comes after the one that feeds its source.
 
-        Each group is fed as soon as it can be, or as `not_before_h` allows. A group is left out if that is too
-        late, or if it takes operations that serve no load.
+        Each group is fed as soon as it can be, or as `not_before_h` allows. A group is left out if that is
+        too late, or if it takes operations that serve no load.
         """
         self.area = area
         # By group that is fed, each after the one that feeds it.
@@ -216,7 +216,7 @@ class RadialConfiguration:
         return entry_of
 
     def heaviest_times(self) -> list[tuple[Outage, float]]:
-        """Load is only added until some goes back to its source, so only the states before that need a check."""
+        """Those to check. Load is only ever added, until some of it goes back to its source."""
         history, found = self.area.history, []
         for outage, end_h in history.periods():
             if end_h == history.end_h or end_h in self.area.until_h:

@@ -13,7 +13,7 @@ import numpy as np
 
 from confia.engine.arrays import Floats, Ints
 
-# With more ways than this, a coarse table first drops most of those that are beaten, which saves sorting them.
+# With more ways than this, a coarse table first drops most of the beaten ones, to save sorting them.
 _FEW_WAYS, _KVA_BANDS = 400, 256
 # A smaller difference in value is rounding error.
 _DECIMALS = 10
@@ -127,7 +127,7 @@ class Fronts:
 
 
 def without_room(front: Front) -> Front:
-    """For ways whose tie feeds nothing further: the best for each number of operations, with the most room."""
+    """Once their tie feeds nothing further: the best way for each number of operations, with most room."""
     if not len(front):
         return front
     order = np.lexsort((front.kva, -front.value.round(_DECIMALS), front.operations))

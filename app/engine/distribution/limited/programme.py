@@ -8,8 +8,8 @@ each group therefore has three kinds of front, for all that hangs from it:
     from_below   it is fed by a tie at it or under it, which has some room left
 
 The last two are kept for each Supply: the time from which the group is fed, and the tie that its loads may
-name. A child that is fed later than its parent costs two operations, as the device is opened and closed again.
-The result is exact unless a front had to be thinned, or some switching times were passed over.
+name. A child that is fed later than its parent costs two operations, as the device is opened and closed
+again. The result is exact unless a front had to be thinned, or some switching times were passed over.
 """
 
 from collections.abc import Iterator, Mapping
@@ -103,7 +103,7 @@ class DynamicProgramme:
         return self._capacities.get(edge, np.inf)
 
     def _room_by_group(self) -> dict[int, dict[int, float]]:
-        """By group of the backbone that some tie can reach, and by name: the most kVA that could come to it."""
+        """By group of the backbone within reach of a tie, and by name: the most kVA that could come to it."""
         area, room = self._area, dict[int, dict[int, float]]()
         # By edge and name.
         offered: dict[tuple[int, int], float] = {}

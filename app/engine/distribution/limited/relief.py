@@ -51,7 +51,7 @@ class LimitCheck:
         return min((self._tie_kva.get(tie, np.inf), tie) for tie in self._ties[link])
 
     def _violations(self, found: RadialConfiguration) -> list[Violation]:
-        """Those of the capacities, or else those of the first load flow that has any. The gravest is first."""
+        """Those of the capacities, or else of the first load flow that has any. The gravest is first."""
         if overloaded := sorted(self.overloaded_ties(found), key=lambda each: each.share):
             return overloaded
         if self.flow_check:
@@ -103,7 +103,7 @@ class Reliefs:
             self._heed_ratings(area.circuit.limits)
 
     def _heed_ratings(self, limits: LineLimits) -> None:
-        """A rated current is taken as a capacity from the start, at a voltage that a transfer may well have."""
+        """A rated current is taken as a capacity from the start, at a likely voltage."""
         area, circuit = self._area, self._area.circuit
         load = circuit.layout.loads_in(area.sections).found
         if not (power_pu := np.abs(limits.power_pu[load]).sum()):
@@ -164,7 +164,7 @@ class Reliefs:
         return kept + region[:fewest]
 
     def _bottleneck(self, failing: RadialConfiguration, entry: int) -> tuple[int, float]:
-        """The edge to relieve for its gravest violation, and the kVA that it could keep if the flow were linear."""
+        """The edge to relieve for its gravest violation, and the kVA that a linear flow would leave it."""
         area, violation = self._area, self._check.violations(failing)[0]
         inlet = (
             None if violation.entries else failing.paths.get(int(area.group_of(np.array(violation.section))))

@@ -1,8 +1,8 @@
 """The transfers over the whole time of a fault that leave the fewest customer hours without supply.
 
-Most often ties can take whole islands, which is tried first. Otherwise the area is searched. Where that would be
-slow, only the devices of the backbone are used, and those of the laterals that are best to switch off. In a
-large area, a first search with the backbone alone tells among which laterals to look for them.
+Most often ties can take whole islands, which is tried first. Otherwise the area is searched. Where that would
+be slow, only the devices of the backbone are used, and those of the laterals that are best to switch off. In
+a large area, a first search with the backbone alone tells among which laterals to look for them.
 """
 
 from collections.abc import Iterator
@@ -25,7 +25,7 @@ from confia.engine.distribution.limited.search import USUAL_OPERATIONS, Search
 from confia.engine.distribution.limited.violations import FlowChecks
 from confia.engine.distribution.topology.sectioned import SectionedCircuit
 
-# In sections. In a large area only so many laterals may be switched off; with load flows, in a medium one too.
+# In sections. A large area has only so many laterals to switch off; with load flows, a medium one too.
 _MEDIUM_AREA, _LARGE_AREA = 60, 400
 _MOST_LATERALS = 40
 # Added to the room of every tie, so that none is ever full and the one with most room is still preferred.
@@ -158,7 +158,7 @@ class _FaultSearch:
         return shed
 
     def _steps_of(self, found: RadialConfiguration, limits: frozenset[Limit]) -> Iterator[SearchedStep]:
-        """One whenever the outage, the transfer or the shortfall changes, from the first possible transfer on."""
+        """From the first possible transfer on, one whenever the outage, transfer or shortfall changes."""
         changes_h = {*found.fed_h.values(), *self._unlimited.fed_h.values()}
         for outage, until_h in self._history.periods():
             since_h = max(outage.since_h, min(changes_h))

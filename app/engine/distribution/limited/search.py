@@ -29,9 +29,10 @@ USUAL_OPERATIONS = 20
 _SMALL_AREA = 40
 _EFFORT_IN_SMALL_AREA = 120_000
 _MOST_ROUNDS = 7
-# The most pairs of ways, and the most forests. With load flows the programme runs often, and on guesses.
-_PAIRS, _PAIRS_WITH_FLOWS = 100_000, 2500
-_FORESTS, _FORESTS_WITH_FLOWS = 6, 1
+# The most pairs of ways in one step of the programme, divided by the sections of the area; and the most
+# forests. With load flows the programme runs often, and on guesses, so it gets the fewest.
+_PAIRS_BY_SECTIONS, _FEWEST_PAIRS = 10_000_000, 2500
+_MOST_FORESTS = 4
 # The programme takes so many switching times, divided by the groups, but no fewer than the least.
 _TIMES_BY_GROUPS, _LEAST_TIMES = 400, 3
 _ROUNDING_ERROR = 1e-10
@@ -41,7 +42,7 @@ class Search:
     def __init__(self, area: OutageArea, check: LimitCheck) -> None:
         self.area, self._check = area, check
         self._reliefs = Reliefs(area, check)
-        self._forests = forests_of(area, _FORESTS_WITH_FLOWS if check.flow_check else _FORESTS)
+        self._forests = forests_of(area, 1 if check.flow_check else _MOST_FORESTS)
         every_time, most_times = switching_times(area), max(_TIMES_BY_GROUPS // len(area), _LEAST_TIMES)
         spread = np.linspace(0, len(every_time) - 1, min(most_times, len(every_time))).round().astype(int)
         self._times = [every_time[at] for at in spread]
@@ -77,11 +78,12 @@ class Search:
         self._reliefs = reliefs = Reliefs(area, self._check)
         if self._check.flow_check:
             self._is_exact = False
-            # Where no capacity is known, what an entry can carry by itself is a first guess.
-            for entry in [each for each in area.entries if each not in reliefs.capacities]:
+            # For an entry whose ties have no rating, what it can carry by itself is a first guess.
+            for entry in [each for each in area.entries if not self._is_rated(each)]:
                 alone = RadialConfiguration(area, area.in_feeding_order(area.feeding_all_from(entry)))
                 passing.append(reliefs.relieve(alone))
-        fronts = Fronts(bound, _PAIRS_WITH_FLOWS if self._check.flow_check else _PAIRS)
+        pairs = 0 if self._check.flow_check else _PAIRS_BY_SECTIONS // len(area.sections)
+        fronts = Fronts(bound, max(pairs, _FEWEST_PAIRS))
         programme = DynamicProgramme(area, self._times, fronts)
         for forest in self._forests:
             for rounds_left in reversed(range(_MOST_ROUNDS)):
@@ -98,6 +100,11 @@ class Search:
                     break
         self._is_exact &= not fronts.has_thinned
         return passing
+
+    def _is_rated(self, entry: int) -> bool:
+        circuit = self.area.circuit
+        ties = list(circuit.links.ties[self.area.edges[entry].link])
+        return circuit.limits is not None and bool(np.isfinite(circuit.limits.ampacity_pu[ties]).any())
 
     def _promising(
         self, candidates: list[Candidate], passing: list[RadialConfiguration]
@@ -121,7 +128,8 @@ def _bounds_up_to(operations: int) -> Iterator[int]:
 def _unbeaten(found: list[RadialConfiguration]) -> list[RadialConfiguration]:
     """Those that are better than all with no more operations. Of equal ones, the last stays."""
     kept: list[RadialConfiguration] = []
-    for each in sorted(found[::-1], key=lambda each: (each.operations, -round(each.value, 10))):
+    latest_first = found[::-1]
+    for each in sorted(latest_first, key=lambda each: (each.operations, -round(each.value, 10))):
         if not kept or each.merit > kept[-1].merit:
             kept.append(each)
     return kept

@@ -1,7 +1,8 @@
 """What a load flow finds wrong with a transfer, and how much of its load could stay.
 
 A line, a device or a tie counts if a transferred load draws through it. A load counts if the transfer feeds
-it or lowers its voltage. An entry is a link from the live network, by which a chain of ties enters the area without supply.
+it or lowers its voltage. An entry is a link from the live network, by which a chain of ties enters the area
+without supply.
 """
 
 from collections.abc import Mapping

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from confia.engine.distribution.limited.configuration import RadialConfiguration
-from confia.engine.distribution.limited.relief import LimitCheck
+from confia.engine.distribution.limited.relief import LimitCheck, allowed_kva
 
 _ROUNDING_ERROR = 1e-7
 
@@ -18,7 +18,7 @@ class _DeadBranch(NamedTuple):
 
 def with_whole_branches(found: RadialConfiguration, check: LimitCheck, to_beat: float) -> RadialConfiguration:
     """Tries the most useful first. It gives up once the rest could not bring the customer hours `to_beat`."""
-    area, branches = found.area, sorted(_dead_branches(found), reverse=True)
+    area, branches = found.area, sorted(_dead_branches(found, check), reverse=True)
     for at, branch in enumerate(branches):
         at_best = found.customer_hours + sum(each.customer_hours for each in branches[at:])
         if at_best + _ROUNDING_ERROR < to_beat:
@@ -33,14 +33,22 @@ def with_whole_branches(found: RadialConfiguration, check: LimitCheck, to_beat: 
     return found
 
 
-def _dead_branches(found: RadialConfiguration) -> list[_DeadBranch]:
+def _dead_branches(found: RadialConfiguration, check: LimitCheck) -> list[_DeadBranch]:
+    """But for those that are more than their entry's capacity allows."""
     area, branches = found.area, []
     for group, path in found.paths.items():
-        weight, fed_h = area.demand(path.name).customer_weight, found.fed_h[group]
+        demand, fed_h = area.demand(path.name), found.fed_h[group]
         for device in area.devices_from(group):
-            if area.edges[device].target not in found.paths:
-                edges = area.feeding_all_from(device, barred=found.paths)
-                groups = (area.edges[edge].target for edge in edges)
-                hours = sum(weight[each] * max(area.until_h[each] - fed_h, 0) for each in groups)
+            if area.edges[device].target in found.paths:
+                continue
+            edges = area.feeding_all_from(device, barred=found.paths)
+            groups = [area.edges[edge].target for edge in edges]
+            capacity, _ = check.weakest_tie(area.edges[path.entry].link)
+            if found.kva_through[path.entry] + sum(demand.kva[each] for each in groups) <= allowed_kva(
+                capacity
+            ):
+                hours = sum(
+                    demand.customer_weight[each] * max(area.until_h[each] - fed_h, 0) for each in groups
+                )
                 branches.append(_DeadBranch(hours, edges))
     return branches

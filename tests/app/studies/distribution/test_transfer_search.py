@@ -93,7 +93,7 @@ def test_four_ties_of_any_capacity_give_what_they_claim():
     assert saidi == sorted(saidi, reverse=True)
 
 
-@pytest.mark.parametrize(("seed", "size"), [(0, 50), (1, 90), (2, 90), (3, 450)])
+@pytest.mark.parametrize(("seed", "size"), [(0, 50), (1, 90), (2, 90), (3, 410)])
 def test_no_device_is_opened_needlessly(seed, size):
     """The sizes take each way of choosing the devices."""
     tables, options = branched_feeder(seed, size, inner_ties=1), {"min_voltage_pu": 0.98}
