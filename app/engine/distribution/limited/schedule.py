@@ -97,9 +97,8 @@ class _FaultSearch:
         broken = {violation.limit for violation in self._check.violations(unlimited)[:1]}
         if not broken and unlimited.operations <= operations:
             return list(self._steps_of(unlimited, frozenset()))
-        found, search = max(
-            ((each.best(operations), each) for each in self._searches), key=lambda f: f[0].merit
-        )
+        best = {search: search.best(operations) for search in self._searches}
+        search, found = max(best.items(), key=lambda each: each[1].merit)
         return list(self._steps_of(found, frozenset(search.binding_limits(found) or broken)))
 
     @cached_property
@@ -149,10 +148,8 @@ class _FaultSearch:
         # The customers that a load's kVA would serve elsewhere, less its own. It is summed over each lateral.
         gain = kva * customers.sum() / max(kva.sum(), _NEGLIGIBLE) - customers
         gain_before = np.append(0, np.cumsum(gain))
-        start, stop = (
-            np.searchsorted(section[at], top),
-            np.searchsorted(section[at], circuit.sections.end[top]),
-        )
+        start = np.searchsorted(section[at], top)
+        stop = np.searchsorted(section[at], circuit.sections.end[top])
         best_first = np.argsort(gain_before[start] - gain_before[stop], kind="stable")
         shed: list[int] = top[best_first[:_MOST_LATERALS]].tolist()
         return shed

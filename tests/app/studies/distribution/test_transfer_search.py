@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import confia
-from confia.engine.distribution.limited import fronts
+from confia.engine.distribution.limited import fronts, schedule
 from tests import reference
 from tests.app.studies.distribution.rule.arrangements import (
     judge,
@@ -93,9 +93,10 @@ def test_four_ties_of_any_capacity_give_what_they_claim():
     assert saidi == sorted(saidi, reverse=True)
 
 
-@pytest.mark.parametrize(("seed", "size"), [(0, 50), (1, 90), (2, 90), (3, 410)])
-def test_no_device_is_opened_needlessly(seed, size):
+@pytest.mark.parametrize(("seed", "size"), [(0, 50), (1, 70), (2, 90)])
+def test_no_device_is_opened_needlessly(seed, size, monkeypatch):
     """The sizes take each way of choosing the devices."""
+    monkeypatch.setattr(schedule, "_LARGE_AREA", 80)
     tables, options = branched_feeder(seed, size, inner_ties=1), {"min_voltage_pu": 0.98}
     fault = Searched(as_case(tables), "head", **options)
     (step,) = fault.steps(20)
