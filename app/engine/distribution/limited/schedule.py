@@ -1,8 +1,8 @@
 """The transfers over the whole time of a fault that leave the fewest customer hours without supply.
 
-Most often ties can take whole islands, which is tried first. Otherwise the area is searched. Where that would be
-slow, only the devices of the backbone are used, and those of the laterals that are best to switch off. In a
-large area, a first search with the backbone alone tells among which laterals to look for them.
+Most often ties can take whole islands, which is tried first. Otherwise the area is searched. Where that would
+be slow, only the devices of the backbone are used, and those of the laterals that are best to switch off. In
+a large area, a first search with the backbone alone tells among which laterals to look for them.
 """
 
 from collections.abc import Iterator
@@ -25,7 +25,7 @@ from confia.engine.distribution.limited.search import USUAL_OPERATIONS, Search
 from confia.engine.distribution.limited.violations import FlowChecks
 from confia.engine.distribution.topology.sectioned import SectionedCircuit
 
-# In sections. In a large area only so many laterals may be switched off; with load flows, in a medium one too.
+# In sections. A large area has only so many laterals to switch off; with load flows, a medium one too.
 _MEDIUM_AREA, _LARGE_AREA = 60, 400
 _MOST_LATERALS = 40
 # Added to the room of every tie, so that none is ever full and the one with most room is still preferred.
@@ -97,9 +97,8 @@ class _FaultSearch:
         broken = {violation.limit for violation in self._check.violations(unlimited)[:1]}
         if not broken and unlimited.operations <= operations:
             return list(self._steps_of(unlimited, frozenset()))
-        found, search = max(
-            ((each.best(operations), each) for each in self._searches), key=lambda f: f[0].merit
-        )
+        best = {search: search.best(operations) for search in self._searches}
+        search, found = max(best.items(), key=lambda each: each[1].merit)
         return list(self._steps_of(found, frozenset(search.binding_limits(found) or broken)))
 
     @cached_property
@@ -149,16 +148,14 @@ class _FaultSearch:
         # The customers that a load's kVA would serve elsewhere, less its own. It is summed over each lateral.
         gain = kva * customers.sum() / max(kva.sum(), _NEGLIGIBLE) - customers
         gain_before = np.append(0, np.cumsum(gain))
-        start, stop = (
-            np.searchsorted(section[at], top),
-            np.searchsorted(section[at], circuit.sections.end[top]),
-        )
+        start = np.searchsorted(section[at], top)
+        stop = np.searchsorted(section[at], circuit.sections.end[top])
         best_first = np.argsort(gain_before[start] - gain_before[stop], kind="stable")
         shed: list[int] = top[best_first[:_MOST_LATERALS]].tolist()
         return shed
 
     def _steps_of(self, found: RadialConfiguration, limits: frozenset[Limit]) -> Iterator[SearchedStep]:
-        """One whenever the outage, the transfer or the shortfall changes, from the first possible transfer on."""
+        """From the first possible transfer on, one whenever the outage, transfer or shortfall changes."""
         changes_h = {*found.fed_h.values(), *self._unlimited.fed_h.values()}
         for outage, until_h in self._history.periods():
             since_h = max(outage.since_h, min(changes_h))
