@@ -6,7 +6,7 @@ from confia.engine.distribution.fault.transfer import Outage
 from confia.engine.distribution.limited.loading import Loading
 from confia.engine.distribution.limited.schedule import Scheduler, SearchedStep
 from confia.engine.distribution.switching.incident import Incident
-from confia.engine.distribution.switching.order import restoring_steps
+from confia.engine.distribution.switching.order import Order, order_without_return
 from confia.engine.distribution.topology.sectioned import SectionedCircuit
 
 
@@ -19,7 +19,7 @@ class Schedule(NamedTuple):
 class BoundedSearch:
     def __init__(self, circuit: SectionedCircuit) -> None:
         self._circuit, self._scheduler = circuit, Scheduler(circuit)
-        self.loading = Loading(circuit, circuit.limits)
+        self._loading = Loading(circuit, circuit.limits)
         # Incidents that have the same outage share one, and with it the scheduler's work.
         self._outages: dict[tuple[float, bytes], Outage] = {}
 
@@ -33,16 +33,26 @@ class BoundedSearch:
             return Schedule([], end_h)
 
         most = self._circuit.operation.max_operations
-        left = max(most - self._operations(incident, outages, []), 0)
+        without_transfers = len(order_without_return(incident, outages, [], self._loading).steps)
+        left = max(most - without_transfers, 0)
         while True:
             steps = self._scheduler.best_steps(cutting_off, end_h, left)
-            # Only the whole order shows the steps that take loads back from a tie to their source.
-            excess = self._operations(incident, outages, steps) - most if left and steps else 0
-            if excess <= 0:
+            if not left or not steps:
                 return Schedule(steps, end_h)
-            left = max(left - excess, 0)
+            # Only the whole order shows the steps that take loads back from a tie to their source.
+            order = order_without_return(incident, outages, steps, self._loading)
+            if len(order.steps) > most:
+                left = max(left - (len(order.steps) - most), 0)
+            elif self._overloads_on_the_way(order):
+                left = max(min(left, len(order.steps) - without_transfers) - 1, 0)
+            else:
+                return Schedule(steps, end_h)
 
-    def _operations(self, incident: Incident, outages: list[Outage], steps: list[SearchedStep]) -> int:
-        order = restoring_steps(incident, outages, steps, self.loading)
-        opened_by_hand = order.board.tripped if self._circuit.operation.is_planned else ()
-        return len(order.steps) + len(opened_by_hand)
+    def _overloads_on_the_way(self, order: Order) -> bool:
+        """In planned work a tie may carry loads that have yet to move on. After a fault, load only grows."""
+        if not self._circuit.operation.is_planned:
+            return False
+        ends_a_move = (
+            after for before, after in zip(order.steps, order.states[2:], strict=False) if before.is_parallel
+        )
+        return not all(self._loading.is_within_limits(order.board.state(closed)) for closed in ends_a_move)

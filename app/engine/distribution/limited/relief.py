@@ -90,7 +90,8 @@ def _tie_capacities(history: FaultHistory) -> dict[int, float]:
 
 
 class Reliefs:
-    def __init__(self, area: OutageArea, check: LimitCheck) -> None:
+    def __init__(self, area: OutageArea, check: LimitCheck, ceiling_kva: float = np.inf) -> None:
+        """No tie takes more than the ceiling."""
         self._area, self._check = area, check
         # By edge: the most kVA that may pass it, and the limit that this stands for.
         self.capacities: dict[int, float] = {}
@@ -98,7 +99,7 @@ class Reliefs:
         for number, edge in enumerate(area.edges):
             if edge.link != NONE:
                 kva, tie = check.weakest_tie(edge.link)
-                self._lower(number, allowed_kva(kva), Limit(LimitKind.CAPACITY, tie))
+                self._lower(number, allowed_kva(min(kva, ceiling_kva)), Limit(LimitKind.CAPACITY, tie))
         if area.circuit.limits:
             self._heed_ratings(area.circuit.limits)
 

@@ -27,7 +27,7 @@ from confia.engine.distribution.limited.bounded import BoundedSearch
 from confia.engine.distribution.limited.loading import Loading
 from confia.engine.distribution.limited.schedule import Period, SearchedStep, periods
 from confia.engine.distribution.switching.incident import Failure, Incident
-from confia.engine.distribution.switching.order import Order, restoring_steps
+from confia.engine.distribution.switching.order import Order, order_without_return
 from confia.engine.distribution.topology.sectioned import SectionedCircuit
 from confia.engine.graphs.runs import runs_in, spans
 
@@ -96,7 +96,7 @@ class LimitedRestoration(Restoration):
         for event, own_faults in self._events(fault).items():
             incident = self._incident(event)
             transfers = self._searched[event].steps if event in self._searched else []
-            yield own_faults, restoring_steps(incident, incident.outages(), transfers, loading)
+            yield own_faults, order_without_return(incident, incident.outages(), transfers, loading)
 
     def interruptions(self) -> Iterator[Interruptions]:
         yield from self._rule.interruptions()

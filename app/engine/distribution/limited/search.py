@@ -29,6 +29,8 @@ USUAL_OPERATIONS = 20
 _SMALL_AREA = 40
 _EFFORT_IN_SMALL_AREA = 120_000
 _MOST_ROUNDS = 7
+# The ceilings on the ties' load rise by this ratio, until so many in a row have brought nothing better.
+_LOWEST_CEILING_KVA, _CEILING_RATIO, _CEILINGS_IN_VAIN = 100.0, 1.25, 2
 # The most pairs of ways in one step of the programme, divided by the sections of the area; and the most
 # forests. With load flows the programme runs often, and on guesses, so it gets the fewest.
 _PAIRS_BY_SECTIONS, _FEWEST_PAIRS = 10_000_000, 2500
@@ -76,15 +78,42 @@ class Search:
     def _run_programme(self, bound: int) -> list[RadialConfiguration]:
         area, passing = self.area, [RadialConfiguration(self.area)]
         self._reliefs = reliefs = Reliefs(area, self._check)
+        pairs = 0 if self._check.flow_check else _PAIRS_BY_SECTIONS // len(area.sections)
+        fronts = Fronts(bound, max(pairs, _FEWEST_PAIRS))
+        programme = DynamicProgramme(area, self._times, fronts)
         if self._check.flow_check:
             self._is_exact = False
+            passing += self._under_rising_ceilings(programme)
             # For an entry whose ties have no rating, what it can carry by itself is a first guess.
             for entry in [each for each in area.entries if not self._is_rated(each)]:
                 alone = RadialConfiguration(area, area.in_feeding_order(area.feeding_all_from(entry)))
                 passing.append(reliefs.relieve(alone))
-        pairs = 0 if self._check.flow_check else _PAIRS_BY_SECTIONS // len(area.sections)
-        fronts = Fronts(bound, max(pairs, _FEWEST_PAIRS))
-        programme = DynamicProgramme(area, self._times, fronts)
+        self._add_passing(programme, reliefs, passing)
+        self._is_exact &= not fronts.has_thinned
+        return passing
+
+    def _under_rising_ceilings(self, programme: DynamicProgramme) -> list[RadialConfiguration]:
+        """Reliefs are guesses, which a smaller capacity may happen to improve. So smaller ones are tried too.
+
+        The ceilings do not depend on the capacities, so a larger capacity loses none of their results.
+        """
+        area, passing = self.area, [RadialConfiguration(self.area)]
+        capacities = [self._check.weakest_tie(area.edges[entry].link)[0] for entry in area.entries]
+        highest = max((kva for kva in capacities if kva < np.inf), default=0)
+        kva, in_vain = _LOWEST_CEILING_KVA, 0
+        while kva < highest and in_vain < _CEILINGS_IN_VAIN:
+            value_before = max(each.value for each in passing)
+            has_failed = self._add_passing(programme, Reliefs(area, self._check, ceiling_kva=kva), passing)
+            is_better = max(each.value for each in passing) > value_before
+            in_vain = in_vain + 1 if has_failed and not is_better else 0
+            kva *= _CEILING_RATIO
+        return passing
+
+    def _add_passing(
+        self, programme: DynamicProgramme, reliefs: Reliefs, passing: list[RadialConfiguration]
+    ) -> bool:
+        """Steps 1 and 2. Tells whether some configuration failed."""
+        has_failed = False
         for forest in self._forests:
             for rounds_left in reversed(range(_MOST_ROUNDS)):
                 is_relieved = False
@@ -92,14 +121,13 @@ class Search:
                     if not self._check.violations(found):
                         passing.append(found)
                     elif not is_relieved:
-                        is_relieved, self._is_exact = True, False
+                        is_relieved, has_failed, self._is_exact = True, True, False
                         passing.append(reliefs.relieve(found))
                         if rounds_left:
                             break
                 if not is_relieved:
                     break
-        self._is_exact &= not fronts.has_thinned
-        return passing
+        return has_failed
 
     def _is_rated(self, entry: int) -> bool:
         circuit = self.area.circuit

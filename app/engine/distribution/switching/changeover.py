@@ -28,6 +28,16 @@ def changeover(
         closed ^= {step.switch for step in moves}
 
 
+def undone(steps: list[Step], at_h: float) -> list[Step]:
+    """Back through the same states. The step that ended a parallel makes it again."""
+    ends_parallel = [False, *(step.is_parallel for step in steps)]
+    back = (
+        Step(at_h, step.switch, not step.closes, ends)
+        for step, ends in zip(steps, ends_parallel, strict=False)
+    )
+    return list(back)[::-1]
+
+
 def _closings(
     board: Switchboard, closed: Set[int], goal: Set[int], routes: Routes, at_h: float
 ) -> Iterator[list[Step]]:

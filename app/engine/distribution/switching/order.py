@@ -1,7 +1,7 @@
 """The switching order of one outage, from the trip to the return to normal."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
@@ -11,7 +11,7 @@ import numpy as np
 from confia.engine.arrays import NONE, rows_of
 from confia.engine.distribution.fault.transfer import NO_TRANSFER, Outage, Transfer
 from confia.engine.distribution.fault.transfer import Step as TransferStep
-from confia.engine.distribution.switching.changeover import changeover
+from confia.engine.distribution.switching.changeover import changeover, undone
 from confia.engine.distribution.switching.incident import Incident
 from confia.engine.distribution.switching.restoring import LoadCheck, Restoring
 from confia.engine.distribution.switching.switchboard import Stage, Step, Switchboard
@@ -57,28 +57,31 @@ class Order:
         return found
 
 
-def restoring_steps(
+def order_without_return(
     incident: Incident, outages: Sequence[Outage], transfers: Transfers, check: LoadCheck
 ) -> Order:
-    """Only the steps that follow a trip, with no return to normal."""
-    return _carried_out(incident, list(_stages(incident, outages, incident.end_h, transfers)), [], check)
+    order = _carried_out(incident, list(_stages(incident, outages, incident.end_h, transfers)), [], check)
+    if not incident.circuit.operation.is_planned:
+        return order
+    # The same state is reached from the normal one, without a trip.
+    normal = order.board.normally_closed
+    return Order(order.board, normal, changeover(order.board, check, normal, order.states[-1], 0), [])
 
 
 def switching_order(
     incident: Incident, outages: Sequence[Outage], transfers: Transfers, check: LoadCheck
 ) -> Order:
-    stages = list(_stages(incident, outages, incident.end_h, transfers))
-    order = _carried_out(incident, stages, [], check)
+    order = order_without_return(incident, outages, transfers, check)
+    if incident.circuit.operation.is_planned:
+        return replace(order, return_steps=undone(order.steps, incident.end_h))
     last_h = order.steps[-1].at_h if order.steps else 0
     if after_repairs := list(_after_early_repairs(incident, last_h, transfers)):
-        order = _carried_out(incident, [each for each in stages if each.at_h <= last_h], after_repairs, check)
-    board, normal, return_steps = order.board, order.board.normally_closed, order.return_steps
-    return_steps = [*return_steps, *changeover(board, check, order.states[-1], normal, incident.end_h)]
-    if incident.circuit.operation.is_planned:
-        # The same state is reached from the normal one, without a trip.
-        steps = changeover(board, check, normal, order.states[len(order.steps)], 0)
-        return Order(board, normal, steps, return_steps)
-    return Order(board, order.start, order.steps, return_steps)
+        stages = [
+            each for each in _stages(incident, outages, incident.end_h, transfers) if each.at_h <= last_h
+        ]
+        order = _carried_out(incident, stages, after_repairs, check)
+    last = changeover(order.board, check, order.states[-1], order.board.normally_closed, incident.end_h)
+    return replace(order, return_steps=[*order.return_steps, *last])
 
 
 def _carried_out(incident: Incident, stages: list[Stage], returning: list[Stage], check: LoadCheck) -> Order:

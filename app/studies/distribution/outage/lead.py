@@ -134,23 +134,12 @@ def warnings_of(outage: SwitchedOutage) -> Iterator[Message]:
         name = outage.ids[outage.elements[outage.hours.argmin()]]
         yield message("{name} has no repair time, so its outage takes 0 h. Give --duration-h.", name=name)
     yield from _beyond_limits_not_asked_for(outage)
-    if not outage.network.has_limits:
-        return
-    if len(order.steps) > network.operation.max_operations:
+    if network.has_limits and len(order.steps) > network.operation.max_operations:
         yield message(
             "Isolating the element and switching back to the source alone take {count} steps, which is "
             "more than --max-operations.",
             count=len(order.steps),
         )
-    for number, step in enumerate(order.steps, 1) if outage.is_planned else ():
-        state = order.board.state(order.states[number])
-        if not step.is_parallel and not outage.loading.is_within_limits(state):
-            yield message(
-                "A limit is exceeded after step {number}, until the later steps are done. To avoid that, "
-                "open before closing, which interrupts the loads briefly.",
-                number=number,
-            )
-            return
 
 
 def _beyond_limits_not_asked_for(outage: SwitchedOutage) -> Iterator[Message]:
