@@ -1,17 +1,13 @@
 """The tables of a distribution circuit."""
 
-from collections.abc import Iterator
 from dataclasses import replace
-from itertools import compress
 
-from confia.locale import N_, Message, message
+from confia.locale import N_
 from confia.model.case import Kind
-from confia.model.columns import CaseColumns
 from confia.model.distribution.element_types import (
     ELEMENT_TYPES,
     LINE_TYPES,
     PROTECTIVE_TYPES,
-    SOURCE,
     SWITCH_TYPES,
     TIE,
     TRANSFORMER,
@@ -19,8 +15,8 @@ from confia.model.distribution.element_types import (
 )
 from confia.model.distribution.outage_log import outage_log
 from confia.model.distribution.planning import CONDUCTOR, CONDUCTORS, DAMAGE, MEASURES, SECTOR
+from confia.model.distribution.rules import circuit_problems
 from confia.model.fields import Type
-from confia.model.problems import Problem
 from confia.model.tables import Column, Reference, Row, TableSpec
 
 ANY_TIE = "*"
@@ -362,46 +358,6 @@ DEFAULT_INDCO: list[Row] = [
 ]
 
 
-def _misplaced(
-    data: CaseColumns, table: str, column: str, allowed: tuple[str, ...], text: Message
-) -> Iterator[Problem]:
-    """A cell that only some types of element can have. A "no" is harmless anywhere."""
-    rows, types = data.rows_by("topology", "id"), data.texts("topology", "type")
-    names, cells = data.texts(table, "id"), data.texts(table, column)
-    is_flag = data.spec(table).column(column).type is Type.FLAG
-    for row in compress(range(len(names)), cells):
-        if (
-            names[row] in rows
-            and types[rows[names[row]]] not in allowed
-            and not (is_flag and cells[row] == "0")
-        ):
-            yield data.problem(table, row, column, text)
-
-
-def _rules(data: CaseColumns) -> Iterator[Problem]:
-    only_ties = message("Only a tie (ST) has a capacity. Empty this cell.")
-    yield from _misplaced(data, "switches", "capacity_kva", (TIE.code,), only_ties)
-    only_protection = message("Only an SF, RC, DA or DB clears faults. Empty this cell.")
-    yield from _misplaced(data, "switches", "recloses", PROTECTIVE_TYPES, only_protection)
-    only_breakers = message("Only an RC, DA or DB can save fuses. Empty this cell.")
-    fuse_savers = codes_where(lambda each: each.can_save_fuses)
-    yield from _misplaced(data, "switches", "saves_fuses", fuse_savers, only_breakers)
-    yield from _misplaced(data, "overrides", "clearing_probability", PROTECTIVE_TYPES, only_protection)
-    no_direction = message(
-        "A tie (ST) has no normal direction of flow, so it cannot be a voltage regulator. Empty this cell, "
-        "and give it to an element beside the tie."
-    )
-    all_but_ties = codes_where(lambda each: each is not TIE)
-    yield from _misplaced(data, "overrides", "regulates_pu", all_but_ties, no_direction)
-    types = data.rows_by("topology", "type")
-    if SOURCE.code not in types:
-        yield data.problem("topology", None, None, message("There is no source. Add an element of type SE."))
-    if TRANSFORMER.code not in types:
-        yield data.problem(
-            "topology", None, None, message("There is no load point. Add an element of type TD.")
-        )
-
-
 DISTRIBUTION = Kind(
     key="distribution",
     label=N_("Distribution circuit"),
@@ -421,5 +377,5 @@ DISTRIBUTION = Kind(
     ),
     marker="topology",
     general={"indco": DEFAULT_INDCO},
-    rules=_rules,
+    rules=circuit_problems,
 )
