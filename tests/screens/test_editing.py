@@ -26,7 +26,7 @@ def test_a_new_type_moves_the_element_between_tables(editing):
     editing.type("c 3 3 bo")
     assert (editing.rows("demo", "lines"), editing.rows("demo", "switches")) == ([], [SWITCHES.row(id="3")])
     editing.press("Tab", "Tab").type("3 0.5")
-    assert editing.rows("demo", "switches") == [("3", "0.5", "", "", "")]
+    assert editing.rows("demo", "switches") == [SWITCHES.row(id="3", switching_h="0.5")]
     editing.press("Ctrl-Z", "Ctrl-Z")
     assert (editing.rows("demo", "lines"), editing.rows("demo", "switches")) == ([("3", "2", "")], [])
 
