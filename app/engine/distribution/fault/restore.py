@@ -50,9 +50,6 @@ class Loss(NamedTuple):
 
 
 class Restoration(ABC):
-    # Whether it searches within limits: that is slow, and any fault may then matter to any device.
-    is_limited: bool
-
     def __init__(self, circuit: SectionedCircuit, faults: Faults) -> None:
         self._circuit, self._faults = circuit, faults
 

@@ -59,8 +59,6 @@ class Backfeeds(NamedTuple):
 
 
 class RuleRestoration(Restoration):
-    is_limited = False
-
     def __init__(
         self, circuit: SectionedCircuit, faults: Faults, *, serves_named: bool = True, serves_any: bool = True
     ) -> None:

@@ -38,9 +38,6 @@ class Transfer(NamedTuple):
         at = positions(self.sections, sections)
         return Transfer(sections, np.append(self.link, NONE)[at], np.append(self.name, NONE)[at])
 
-    def link_at(self, section: int) -> int:
-        return int(self.at(np.array([section])).link[0])
-
     @property
     def key(self) -> bytes:
         """The same for equal transfers, to look them up by."""

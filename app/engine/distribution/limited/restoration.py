@@ -48,8 +48,6 @@ class _Searched(NamedTuple):
 
 
 class LimitedRestoration(Restoration):
-    is_limited = True
-
     def __init__(self, circuit: SectionedCircuit, faults: Faults) -> None:
         super().__init__(circuit, faults)
         self._serves_named = circuit.limits is not None

@@ -49,7 +49,7 @@ class InfluenceZones:
         self.size = len(network.supply.parent)
         region = _regions(network)
         # With limited ties, a lateral may be shed to make room, so it matters as the backbone does.
-        is_backbone = network.backbone.holds | network.restoration.is_limited
+        is_backbone = network.backbone.holds | network.has_limits
         upper, lower = fault_sides(network.supply, sections, np.arange(self.size))
 
         # A device where two feeders join takes its line out of their loop, which matters above it too.

@@ -119,5 +119,5 @@ class Trials:
 
 def _work_of(network: Network) -> int:
     elements = len(network.supply.parent)
-    slow_elements = elements if network.restoration.is_limited else int((network.supply.loop != NONE).sum())
+    slow_elements = elements if network.has_limits else int((network.supply.loop != NONE).sum())
     return elements + _SLOW_ELEMENT_WORK * slow_elements

@@ -44,6 +44,11 @@ class Order:
             states.append(states[-1] ^ {step.switch})
         return states
 
+    @property
+    def closed_after_steps(self) -> frozenset[int]:
+        """The switches that are closed after the last step, before the return begins."""
+        return self.states[len(self.steps)]
+
     @cached_property
     def restored(self) -> dict[int, Restored]:
         """By block that loses supply: when it first has it again."""

@@ -105,9 +105,7 @@ def _planned(
 
 def notes_of(outage: SwitchedOutage) -> Iterator[Message]:
     order, points = outage.order, isolation_points(outage.network, outage.elements).tolist()
-    opened = {
-        outage.element_of(each) for each in order.board.normally_closed - order.states[len(order.steps)]
-    }
+    opened = {outage.element_of(each) for each in order.board.normally_closed - order.closed_after_steps}
     yield message(
         "Before work starts, these must be open and locked: {names}.",
         names=", ".join(outage.ids[each] for each in points),

@@ -60,13 +60,13 @@ class SwitchedOutage:
     @cached_property
     def final_state(self) -> NetworkState:
         """After the last step, and until the repair."""
-        return self.order.board.state(self.order.states[len(self.order.steps)])
+        return self.order.board.state(self.order.closed_after_steps)
 
     @cached_property
     def shedding_switches(self) -> set[int]:
         """Those that the steps leave open before sound loads, which the limits allow no supply."""
-        board, closed = self.order.board, self.order.states[len(self.order.steps)]
-        if not (outages := board.incident.outages()):
+        board, closed = self.order.board, self.order.closed_after_steps
+        if not self.network.has_limits or not (outages := board.incident.outages()):
             return set()
         live, faulted = board.routes(closed), set(board.block_of(outages[-1].faulted).tolist())
         return {
@@ -75,7 +75,7 @@ class SwitchedOutage:
             if step.switch not in closed
             if len(dead := {board.switches[step.switch].one, board.switches[step.switch].other} - live.keys())
             == 1
-            if not dead & faulted and self.network.has_limits
+            if not dead & faulted
         }
 
     @cached_property
