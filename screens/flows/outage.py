@@ -45,18 +45,31 @@ def element_commands(
     session: Session, case: Callable[[], Case], options: Options, current: Callable[[], str]
 ) -> list[Command]:
     """The keys that work on the cursor's element, wherever there is one. `options` may hold limits."""
+    return [_outage_command(session, case, options, current), _card_command(session, case, options, current)]
 
-    def chosen() -> str:
-        if not (name := current()):
-            raise ConfiaError(message("Put the cursor on an element of the circuit first."))
-        return name
 
-    outage = N_("The outage of the cursor's element: who is without supply, and what to switch.")
-    card = N_("The element's card: its feeder, protection, nearest switches and ties, and customers.")
-    return [
-        Command("", N_("outage"), outage, lambda rest: outage_of(session, case(), chosen(), options), "f4"),
-        Command("", N_("card"), card, lambda rest: _card(session, case(), chosen(), options), "f6"),
-    ]
+def _outage_command(
+    session: Session, case: Callable[[], Case], options: Options, current: Callable[[], str]
+) -> Command:
+    help_ = N_("The outage of the cursor's element: who is without supply, and what to switch.")
+    return Command(
+        "", N_("outage"), help_, lambda rest: outage_of(session, case(), _chosen(current), options), "f4"
+    )
+
+
+def _card_command(
+    session: Session, case: Callable[[], Case], options: Options, current: Callable[[], str]
+) -> Command:
+    help_ = N_("The element's card: its feeder, protection, nearest switches and ties, and customers.")
+    return Command(
+        "", N_("card"), help_, lambda rest: _card(session, case(), _chosen(current), options), "f6"
+    )
+
+
+def _chosen(current: Callable[[], str]) -> str:
+    if not (name := current()):
+        raise ConfiaError(message("Put the cursor on an element of the circuit first."))
+    return name
 
 
 async def choose_outage(session: Session) -> None:
@@ -93,7 +106,7 @@ async def _card(session: Session, case: Case, name: str, options: Options) -> No
     tree = await waiting(name, lambda: ZonedTree(case, options))
     if name not in tree:
         raise ConfiaError(no_such_element(name, tree.ids))
-    await Page(name, card_of(tree, name), element_commands(session, lambda: case, options, lambda: name)[:1])
+    await Page(name, card_of(tree, name), [_outage_command(session, lambda: case, options, lambda: name)])
 
 
 async def outage_of(session: Session, case: Case, name: str, options: Options) -> None:
@@ -223,12 +236,12 @@ class _Order:
                 Command(letter, label, help_, partial(action, screen))
                 for letter, label, help_, action in declared
             ),
-            element_commands(
+            _card_command(
                 self._session,
                 lambda: self._data.case,
                 {},
                 lambda: screen.outage.ids[screen.steps.row.element],
-            )[1],
+            ),
         ]
 
     async def _avoid(self, screen: OrderScreen, rest: str) -> None:

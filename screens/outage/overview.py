@@ -51,7 +51,7 @@ class Overview(Scrolling):
         """By stretch. The last goes straight down."""
         board, order, routes = self._outage.order.board, self._outage.order, self._routes
         branches: dict[int, list[_Branch]] = {block: [] for block in routes}
-        fed_through = board.routes(order.states[len(order.steps)])
+        fed_through = board.routes(order.closed_after_steps)
         for number in sorted(self._operated - set(routes.values())):
             switch = board.switches[number]
             ends = [block for block in (switch.one, switch.other) if block in routes]

@@ -7,9 +7,8 @@ import numpy as np
 from rich.text import Text
 
 from confia.engine.arrays import NONE, Floats, Ints
-from confia.locale import _, message
+from confia.locale import _
 from confia.model.distribution.circuit_tree import CircuitTree
-from confia.model.problems import ConfiaError
 from confia.screens.outage.marks import CLOSED, MARKS, OPEN, device_state
 from confia.screens.outage.scrolling import Scrolling
 from confia.screens.reading.diagram_lines import DiagramLines, sizes_of
@@ -17,7 +16,6 @@ from confia.screens.reading.map_canvas import MapCanvas, MapMark
 from confia.studies.distribution.outage.states import Moment, Supply, supply_by_element
 from confia.studies.distribution.outage.switching import SwitchedOutage
 from confia.studies.presentation.element_values import ElementValues
-from confia.studies.presentation.geography import geography_of
 from confia.studies.presentation.outage_levels import OutageLevels
 from confia.studies.results import Result, Study
 
@@ -56,9 +54,7 @@ class DiagramView(Scrolling):
 class MapView:
     def __init__(self, outage: SwitchedOutage) -> None:
         elements = ElementValues(Study(name="", case=outage.data.case, result=Result()))
-        if (geography := geography_of(elements)) is None:
-            raise ConfiaError(message("No element has coordinates, so there is no map."))
-        self._outage, self._elements, self._canvas = outage, elements, MapCanvas(elements, geography)
+        self._outage, self._elements, self._canvas = outage, elements, MapCanvas(elements)
         self._load_points = elements.load_points[self._canvas.is_placed[elements.load_points]]
         self._in_sight, self._is_framed = NONE, False
 

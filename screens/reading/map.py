@@ -15,7 +15,6 @@ from confia.screens.reading.map_canvas import MapCanvas, MapMark
 from confia.screens.widgets.question import Question, starting_with
 from confia.studies.presentation.colourings import colourings
 from confia.studies.presentation.element_values import CUSTOMERS, HOURS, RATE, ElementValues
-from confia.studies.presentation.geography import geography_of
 from confia.studies.presentation.wording import show_number, visible
 from confia.studies.results import Study
 
@@ -46,10 +45,8 @@ class Map(Screen[None]):
     ) -> None:
         self.title, self._explain = _("Map"), explain
         elements = self._elements = ElementValues(study)
-        if (geography := geography_of(elements)) is None:
-            raise ConfiaError(message("No element has coordinates, so there is no map."))
-        self._remarks, self._colourings = geography.remarks, colourings(elements)
-        self._canvas, is_placed = MapCanvas(elements, geography), geography.counts > 0
+        self._canvas, self._colourings = MapCanvas(elements), colourings(elements)
+        is_placed = self._canvas.is_placed
         self._element_commands = element_commands(lambda: elements.ids[self._cursor])
         by_type = {type_: elements.of_type(type_.code) for type_ in _MARKED}
         self._by_type = {type_: found[is_placed[found]] for type_, found in by_type.items()}
@@ -111,7 +108,7 @@ class Map(Screen[None]):
     def help(self) -> list[Topic]:
         return [
             _("Each character takes the worst colour in it. Symbols appear as you come closer."),
-            *self._remarks,
+            *self._canvas.remarks,
             ("←↑↓→", _("Move the cursor to another load point or device. A click does so too.")),
             ("+ - 0", _("Come closer to the cursor, draw back, or see the whole network.")),
             ("Tab", _("Colour by another result.")),

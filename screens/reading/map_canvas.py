@@ -7,9 +7,11 @@ import numpy as np
 from rich.text import Text
 
 from confia.engine.arrays import Flags, Floats, Ints
+from confia.locale import message
+from confia.model.problems import ConfiaError
 from confia.screens.reading import braille
 from confia.studies.presentation.element_values import ElementValues
-from confia.studies.presentation.geography import Geography
+from confia.studies.presentation.geography import geography_of
 from confia.studies.presentation.ground import round_length
 
 _CLOSEST = 4096
@@ -25,8 +27,10 @@ class MapMark(NamedTuple):
 
 
 class MapCanvas:
-    def __init__(self, elements: ElementValues, geography: Geography) -> None:
-        self._types, self._geography = elements.tree.types, geography
+    def __init__(self, elements: ElementValues) -> None:
+        if (geography := geography_of(elements)) is None:
+            raise ConfiaError(message("No element has coordinates, so there is no map."))
+        self._types, self._geography, self.remarks = elements.tree.types, geography, geography.remarks
         # By element.
         self.is_placed, self.places = geography.counts > 0, geography.plane[geography.outputs]
         self.resize(78, 18)
